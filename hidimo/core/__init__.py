@@ -1,0 +1,1 @@
+"""The vocabulary that every other room shares: problems, outcomes, protocols and errors."""

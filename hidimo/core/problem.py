@@ -1,0 +1,180 @@
+"""A problem as its owner describes it, in their own units and signs."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hidimo.core import checks
+from hidimo.core.arrays import Flags, Floats
+from hidimo.core.errors import InputError
+
+KINDS = ("real", "integer", "binary")
+
+
+@dataclass(frozen=True)
+class Reference:
+    """What results are scored against, in the user's signs. No method ever sees it.
+
+    Attributes:
+        front: Points of the true front, (n, n_obj), or a function that makes them.
+        point: The reference point of the hypervolume.
+        origin: With `point`, the box by whose volume `normalized_hypervolume` divides.
+        volume: The largest hypervolume possible, for `log_hypervolume_difference`.
+    """
+
+    front: ArrayLike | Callable[[], Floats] | None = None
+    point: ArrayLike | None = None
+    origin: ArrayLike | None = None
+    volume: float | None = None
+
+
+class Problem:
+    """A black-box function and the box in which to search.
+
+    Args:
+        objective: Takes one point, (n_var,), and returns `n_obj` numbers; with constraints it returns
+            `(f, g)`, and g ≤ 0 is feasible. May be None for ask and tell.
+        lower, upper: Bounds, as one number or one per variable. Equal bounds hold a variable fixed.
+            Binary variables need none.
+        n_var: The number of variables. May be left out when another argument lists them.
+        n_obj, n_con: The numbers of objectives and of constraints.
+        kind: "real", "integer" or "binary", once or per variable.
+        log: Search on a logarithmic scale, once or per variable. The bounds must be above 0.
+        maximize: One flag, or one per objective.
+        vectorized: The objective takes (n, n_var) and returns (n, n_obj).
+        variable_names, objective_names: Names for tables and charts; x0, x1, … and f0, f1, … by default.
+        name: A title for pages and reports.
+        reference: What indicators are measured against.
+        describe: Turns one design into a dict of plain values in the user's terms, for `result.answers`.
+
+    Raises:
+        InputError: For any argument that cannot be used, naming it.
+    """
+
+    def __init__(
+        self,
+        objective: Callable[..., Any] | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        n_var: int | None = None,
+        n_obj: int | None = None,
+        *,
+        n_con: int = 0,
+        kind: str | Sequence[str] = "real",
+        log: bool | Sequence[bool] = False,
+        maximize: bool | Sequence[bool] = False,
+        vectorized: bool = False,
+        variable_names: Sequence[str] | None = None,
+        objective_names: Sequence[str] | None = None,
+        name: str | None = None,
+        reference: Reference | None = None,
+        describe: Callable[[Floats], dict[str, Any]] | None = None,
+    ) -> None:
+        if objective is not None and not callable(objective):
+            raise InputError(f"objective must be a function, got {objective!r}.")
+        self.objective = objective
+        self.n_var = _count("n_var", n_var, lower, upper, kind, log, variable_names)
+        self.n_obj = _count("n_obj", n_obj, maximize, objective_names, default=1)
+        self.n_con = checks.whole("n_con", n_con, minimum=0)
+        checks.fits_in_memory(16 * self.n_var, f"A problem of {self.n_var:,} variables", "Lower n_var.")
+        self.vectorized = checks.flag("vectorized", vectorized)
+        self.name = str(name or getattr(objective, "__name__", "problem"))
+        self.reference = reference or Reference()
+        self.describe = describe
+
+        self.variable_names = _names("variable_names", variable_names, self.n_var)
+        self.objective_names = _names("objective_names", objective_names, self.n_obj) or [
+            f"f{m}" for m in range(self.n_obj)
+        ]
+        self.maximize = _flags("maximize", maximize, self.n_obj)
+        self.log = _flags("log", log, self.n_var)
+        kinds = _once_or_each("kind", kind, self.n_var)
+        for each in set(kinds.ravel().tolist()):
+            checks.choice("kind", each, KINDS)
+        self.binary: Flags = np.broadcast_to(kinds == "binary", self.n_var)
+        self.discrete: Flags = np.broadcast_to(kinds != "real", self.n_var)
+        self.lower, self.upper = self._bounds(lower, upper)
+
+    @property
+    def signs(self) -> Floats:
+        """Multiplies the user's objectives into ones to minimise, and back."""
+        return np.where(self.maximize, -1.0, 1.0)
+
+    def variable_name(self, index: int) -> str:
+        return self.variable_names[index] if self.variable_names else f"x{index}"
+
+    def __repr__(self) -> str:
+        return f"Problem({self.name!r}, n_var={self.n_var}, n_obj={self.n_obj}, n_con={self.n_con})"
+
+    def _bounds(self, given_lower: ArrayLike | None, given_upper: ArrayLike | None) -> tuple[Floats, Floats]:
+        lower, upper = self._bound("lower", given_lower, 0.0), self._bound("upper", given_upper, 1.0)
+
+        def refuse(wrong: Flags, cause: str) -> None:
+            if wrong.any():
+                j = int(wrong.argmax())
+                named = f" ({self.variable_name(j)})" if self.variable_names else ""
+                raise InputError(
+                    f"The variable at index {j}{named} has lower={lower[j]:g} and upper={upper[j]:g}: {cause}."
+                )
+
+        with np.errstate(over="ignore", invalid="ignore"):
+            refuse(~np.isfinite(upper - lower), "give two finite bounds")
+        refuse(lower > upper, "lower must not be above upper")
+        refuse(self.log & (lower <= 0), "a log scale needs bounds above 0")
+        if not self.discrete.any():
+            return lower, upper
+        least = np.where(self.binary, np.maximum(lower, 0), lower)
+        most = np.where(self.binary, np.minimum(upper, 1), upper)
+        least = np.where(self.discrete, np.ceil(least), least) + 0.0  # no negative zero
+        most = np.where(self.discrete, np.floor(most), most)
+        refuse(least > most, "no value of its kind lies between them")
+        return least, most
+
+    def _bound(self, name: str, value: ArrayLike | None, for_binary: float) -> Floats:
+        if value is None and not self.binary.all():
+            raise InputError(f"The {name} bound is missing. Give {name} as a number, or one per variable.")
+        try:
+            bound = np.asarray(value, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"{name} must be a number, or one per variable, got {value!r:.80}.") from None
+        bound = _once_or_each(name, bound, self.n_var)
+        return np.where(self.binary & np.isnan(bound), for_binary, bound)
+
+
+def _count(name: str, given: int | None, *listings: Any, default: int | None = None) -> int:
+    if given is None:
+        lists = (each for each in listings if isinstance(each, list | tuple) or np.ndim(each) > 0)
+        given = next((len(each) for each in lists), default)
+    if given is None:
+        raise InputError(f"{name} is missing. Give it, or give the bounds as one number per variable.")
+    return checks.whole(name, given)
+
+
+def _once_or_each(name: str, value: Any, count: int) -> np.ndarray:
+    array = np.asarray(value)
+    if array.shape not in ((), (count,)):
+        raise InputError(f"{name} must be one value or a list of {count}, got shape {array.shape}.")
+    return array
+
+
+def _flags(name: str, value: Any, count: int) -> Flags:
+    array = _once_or_each(name, value, count)
+    if array.dtype != bool:
+        raise InputError(f"{name} must be true or false, or a list of those, got {value!r:.80}.")
+    return np.broadcast_to(array, count)
+
+
+def _names(name: str, given: Sequence[str] | None, count: int) -> list[str] | None:
+    if given is None:
+        return None
+    names = [given] if isinstance(given, str) else [str(each) for each in given]
+    if len(names) != count:
+        raise InputError(f"{name} must list {count} names, got {len(names)}.")
+    commonest, times = Counter(names).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"{name} has {commonest!r} {times} times. Give each a name of its own.")
+    return names

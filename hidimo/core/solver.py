@@ -1,0 +1,123 @@
+"""A solver is a batch ask/tell search on the unit box. Some strategies need one of its optional abilities."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self, runtime_checkable
+
+import numpy as np
+
+from hidimo.core.arrays import Flags, Floats, Ints
+from hidimo.core.errors import UnsuitableSolverError
+from hidimo.core.outcome import Outcome
+from hidimo.core.space import Space
+
+Memo = Callable[[Callable[[], Any]], Any]
+
+
+def forgetful(compute: Callable[[], Any]) -> Any:
+    """The memo of a run that keeps no journal."""
+    return compute()
+
+
+class Solver(ABC):
+    """Holds settings only, until `start` returns a working copy. So one object serves many searches.
+
+    A working copy has `space`, `rng`, `horizon` (the evaluations it may expect, for schedules; it can
+    be given more) and `remember`. `remember(compute)` journals the JSON-able result of a costly step,
+    so that a resumed run skips it; `compute` must neither draw from `rng` nor change the solver.
+    """
+
+    objectives: ClassVar[Literal["one", "several", "any"]] = "any"
+
+    space: Space
+    rng: np.random.Generator
+    horizon: int
+    remember: Memo
+
+    def check(self, space: Space, horizon: int) -> None:
+        """Raise an `InputError` if this solver cannot search that space."""
+        name = type(self).__name__
+        if self.objectives == "one" and space.n_obj > 1:
+            raise UnsuitableSolverError(f"{name} handles one objective, and the problem has {space.n_obj}.")
+        if self.objectives == "several" and space.n_obj == 1:
+            raise UnsuitableSolverError(f"{name} needs several objectives, and the problem has one.")
+
+    def start(self, space: Space, rng: np.random.Generator, horizon: int, remember: Memo = forgetful) -> Self:
+        working = copy.copy(self)
+        working.space, working.rng, working.horizon, working.remember = space, rng, max(horizon, 1), remember
+        working.setup()
+        return working
+
+    def setup(self) -> None:  # noqa: B027
+        """Create the state of a fresh search."""
+
+    @abstractmethod
+    def ask(self) -> Floats:
+        """The next batch, (n, dim), within [0, 1]. The array may be reused after `tell`."""
+
+    @abstractmethod
+    def tell(self, x: Floats, outcome: Outcome) -> None:
+        """Learn the outcome of the whole batch last asked."""
+
+
+@runtime_checkable
+class Injectable(Protocol):
+    """take in points that it did not propose"""
+
+    def inject(self, x: Floats, outcome: Outcome) -> None:
+        """Take evaluated points, at any time but between `ask` and `tell`."""
+
+
+@runtime_checkable
+class Populated(Protocol):
+    """show its population"""
+
+    def members(self) -> tuple[Floats, Outcome]:
+        """A copy of the current population, best first. Empty before the first `tell`."""
+
+
+@runtime_checkable
+class Resizable(Protocol):
+    """change the size of its population"""
+
+    def resize(self, population: int) -> None:
+        """Shrink by dropping the worst, or grow through the next generations."""
+
+
+class Selection(NamedTuple):
+    survivors: Ints  # rows of the outcome, best first
+    fitness: Floats  # of each survivor, for tournaments: lower wins
+
+
+@runtime_checkable
+class Selecting(Protocol):
+    """lend its selection"""
+
+    def select(self, outcome: Outcome, count: int, progress: float) -> Selection:
+        """At most `count` survivors. `progress` is the share of the search that is over."""
+
+
+class Region(Protocol):
+    """A part of the box."""
+
+    def contains(self, x: Floats) -> Flags: ...
+
+    def sample(self, draw: Callable[[int], Floats], count: int) -> Floats:
+        """`count` of the points that `draw(n)` proposes, by rejection. Widens the region rather than hang."""
+
+
+@runtime_checkable
+class Regional(Protocol):
+    """propose points in a given region"""
+
+    def propose(self, region: Region, x: Floats, outcome: Outcome, count: int) -> Floats:
+        """`count` new points from the region, given every point evaluated so far, inside it or not."""
+
+
+def require(solver: Solver, ability: type, strategy: str) -> None:
+    """Refuse a solver that lacks one of the optional protocols above."""
+    if not isinstance(solver, ability):
+        raise UnsuitableSolverError(
+            f"{strategy} needs a solver that can {ability.__doc__}, which {type(solver).__name__} cannot."
+        )

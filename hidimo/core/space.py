@@ -1,0 +1,64 @@
+"""All that a method may know of a problem."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hidimo.core.arrays import Flags, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """The unit box [0, 1]^dim. Every objective is minimised, and fixed variables are left out.
+
+    Attributes:
+        levels: How many values each variable takes, in equal cells of [0, 1]: 2 for a bit, 0 for a real.
+        zero: The coordinate that the objective receives as exactly 0, or as the bound nearest to 0.
+        holds_zero: Whether 0 lies within each variable's bounds.
+    """
+
+    levels: Ints
+    zero: Floats
+    holds_zero: Flags
+    n_obj: int = 1
+    n_con: int = 0
+
+    @classmethod
+    def box(cls, dim: int, n_obj: int = 1, n_con: int = 0) -> "Space":
+        """A space of real variables."""
+        return cls(np.zeros(dim, np.int64), np.zeros(dim), np.ones(dim, bool), n_obj, n_con)
+
+    @property
+    def dim(self) -> int:
+        return len(self.levels)
+
+    def codes(self, dim: int) -> "Space":
+        """A box of `dim` reals with the same objectives and constraints."""
+        return Space.box(dim, self.n_obj, self.n_con)
+
+    def subset(self, variables: Ints) -> "Space":
+        return replace(
+            self,
+            levels=self.levels[variables],
+            zero=self.zero[variables],
+            holds_zero=self.holds_zero[variables],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Encoded:
+    """Points as short codes with their decoder, so that only a few are ever expanded at once.
+
+    The archive keeps codes and decodes them again for the result. So `decode` must not change later,
+    and must give a row the same bits whichever other rows it comes with (BLAS products do not).
+    """
+
+    codes: np.ndarray
+    decode: Callable[[np.ndarray], Floats]
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+
+Points = Floats | Encoded

@@ -1,0 +1,94 @@
+"""A strategy decides which space is searched. It yields points and is sent their outcome."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from hidimo.core.arrays import Floats
+from hidimo.core.outcome import Outcome
+from hidimo.core.solver import Injectable, Memo, Solver, forgetful
+from hidimo.core.space import Encoded, Points, Space
+
+Search = Generator[Points, Outcome, None]
+AnySolver = TypeVar("AnySolver", bound=Solver)
+
+
+@dataclass(eq=False)
+class Task:
+    """A strategy's view of its run. The optimiser keeps `budget`, `spent` and `known` up to date.
+
+    Attributes:
+        known: Points already evaluated when the search starts (the user's `x0`, say), best first.
+    """
+
+    space: Space
+    rng: np.random.Generator
+    budget: int
+    spent: int = 0
+    known: tuple[Floats, Outcome] | None = None
+    remember: Memo = forgetful
+    records: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    nominated: tuple[Points, Outcome] | None = None
+
+    @property
+    def remaining(self) -> int:
+        return self.budget - self.spent
+
+    def start(self, solver: AnySolver, space: Space | None = None, horizon: int | None = None) -> AnySolver:
+        """A working copy of the solver with a random stream of its own; on the whole problem by default."""
+        horizon = self.remaining if horizon is None else horizon
+        return solver.start(space or self.space, self.rng.spawn(1)[0], horizon, self.remember)
+
+    def record(self, table: str, **row: Any) -> None:
+        """Add a row of plain values to `result.records[table]`, stamped with the evaluations spent.
+
+        Indices in fields called `variable` and `objective` reach the user as their names.
+        """
+        self.records.setdefault(table, []).append({"evaluations": self.spent, **row})
+
+    def note(self, sentence: str) -> None:
+        """Tell the user something, in the summary, the result and the page."""
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def nominate(self, points: Points, outcome: Outcome) -> None:
+        """Name the evaluated points that are the answer, in place of the archive's. The last call counts."""
+        self.nominated = (points, outcome)
+
+
+class Strategy(ABC):
+    """Holds settings only; the state of a run lives in the generator that `search` returns."""
+
+    @abstractmethod
+    def default_solver(self, space: Space) -> Solver:
+        """The solver to use when the user names none."""
+
+    def check(self, space: Space, solver: Solver, budget: int) -> None:
+        """Raise an `InputError` if the run cannot work. Called before any evaluation, so keep it cheap."""
+        solver.check(space, budget)
+
+    @abstractmethod
+    def search(self, task: Task, solver: Solver) -> Search:
+        """Yield batches of points in the unit box, as `outcome = yield points`, while `task.remaining`.
+
+        A batch that overruns the budget is cut and never answered, and a stop rule can end the run at
+        any yield, so record and nominate along the way. A search that returns early is started again
+        with the front so far as `task.known`.
+        """
+
+
+def drive(task: Task, solver: Solver, decode: Callable[[Floats], Floats] | None = None) -> Search:
+    """Run a started solver until the budget is spent, through a decoder if its points are codes."""
+    while task.remaining:
+        y = solver.ask()
+        solver.tell(y, (yield y if decode is None else Encoded(y, decode)))
+
+
+def share_known(task: Task, solver: Solver) -> None:
+    """Hand the known points to a solver that searches the whole space, if it can take them."""
+    if task.known and isinstance(solver, Injectable):
+        solver.inject(*task.known)
