@@ -1,0 +1,5 @@
+_target_: hidimo.problems.low_rank
+function: griewank
+n_var: 5000
+effective_dim: 30
+seed: ${seed}

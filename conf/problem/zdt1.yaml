@@ -1,0 +1,3 @@
+_target_: hidimo.problems.zdt
+number: 1
+n_var: 30

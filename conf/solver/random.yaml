@@ -1,0 +1,2 @@
+_target_: hidimo.solvers.RandomSearch
+population: 100

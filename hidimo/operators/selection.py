@@ -1,0 +1,139 @@
+"""Choosing parents and survivors. Objectives are finite and minimised."""
+
+import numpy as np
+from numba import njit
+
+from hidimo.core.arrays import Floats, Ints
+from hidimo.operators.randomness import below
+
+
+@njit(cache=True)
+def tournament(fitness: Floats, pairs: int, seed: np.uint64) -> Ints:
+    """Pairs of winners of binary tournaments, (pairs, 2). Lower fitness wins, then the first drawn."""
+    n = len(fitness)
+    winners = np.empty(2 * pairs, np.int64)
+    for k in range(2 * pairs):
+        for attempt in range(4):  # mating a member with itself would mostly waste two evaluations
+            a, b = below(seed, 8 * k + 2 * attempt, n), below(seed, 8 * k + 2 * attempt + 1, n)
+            winners[k] = b if fitness[b] < fitness[a] else a
+            if k % 2 == 0 or winners[k] != winners[k - 1]:
+                break
+    return winners.reshape(pairs, 2)
+
+
+def crowded_fitness(f: Floats, ranks: Ints) -> Floats:
+    """NSGA-II's order as one number: the front, plus a fraction that falls with the crowding distance."""
+    return ranks + 0.5 / (1 + crowding(f, ranks, f.argsort(axis=0)))
+
+
+@njit(cache=True)
+def crowding(f: Floats, ranks: Ints, orders: Ints) -> Floats:
+    """The crowding distance within each front; infinite at its ends. `orders` sorts each column of f."""
+    fronts = ranks.max() + 1
+    distance = np.zeros(len(f))
+    for m in range(f.shape[1]):
+        low, high = np.full(fronts, np.inf), np.empty(fronts)
+        for i in orders[:, m]:
+            low[ranks[i]], high[ranks[i]] = min(low[ranks[i]], f[i, m]), f[i, m]
+        last = np.full(fronts, -1)
+        for i in orders[:, m]:
+            front = ranks[i]
+            if last[front] < 0:
+                distance[i] = np.inf
+            elif high[front] > low[front]:
+                gap = (f[i, m] - f[last[front], m]) / (high[front] - low[front])
+                distance[i] += gap
+                distance[last[front]] += gap
+            last[front] = i
+        for i in last:
+            if i >= 0:
+                distance[i] = np.inf
+    return distance
+
+
+@njit(cache=True)
+def dominance(f: Floats) -> np.ndarray:
+    """Whether row i dominates row j, (n, n)."""
+    n = len(f)
+    dominates = np.zeros((n, n), np.bool_)
+    for i in range(n):
+        for j in range(i):
+            lower = higher = False
+            for m in range(f.shape[1]):
+                lower |= f[i, m] < f[j, m]
+                higher |= f[i, m] > f[j, m]
+            dominates[i, j], dominates[j, i] = lower and not higher, higher and not lower
+    return dominates
+
+
+@njit(cache=True)
+def distances(f: Floats) -> Floats:
+    """Euclidean distances between rows, with infinity on the diagonal."""
+    n = len(f)
+    between = np.full((n, n), np.inf)
+    for i in range(n):
+        for j in range(i):
+            total = 0.0
+            for m in range(f.shape[1]):
+                total += (f[i, m] - f[j, m]) ** 2
+            between[i, j] = between[j, i] = np.sqrt(total)
+    return between
+
+
+@njit(cache=True)
+def truncate(between: Floats, neighbours: Ints, count: int) -> np.ndarray:
+    """SPEA2's truncation: drop the point whose sorted distances are least, until `count` are left.
+
+    `neighbours` sorts each row of the distances. Returns which points stay.
+    """
+    n = len(between)
+    alive = np.ones(n, np.bool_)
+    for _ in range(n - count):
+        worst = -1
+        for i in range(n):
+            if alive[i] and (worst < 0 or _more_crowded(between, neighbours, alive, i, worst)):
+                worst = i
+        alive[worst] = False
+    return alive
+
+
+@njit(cache=True)
+def _more_crowded(between: Floats, neighbours: Ints, alive: np.ndarray, i: int, j: int) -> bool:
+    a = b = 0
+    while a < len(alive) and b < len(alive):
+        if not alive[neighbours[i, a]]:
+            a += 1
+        elif not alive[neighbours[j, b]]:
+            b += 1
+        elif between[i, neighbours[i, a]] != between[j, neighbours[j, b]]:
+            return between[i, neighbours[i, a]] < between[j, neighbours[j, b]]
+        else:
+            a, b = a + 1, b + 1
+    return False
+
+
+@njit(cache=True)
+def replace_neighbours(
+    f: Floats, violation: Floats, holders: Ints, neighbourhoods: Ints, weights: Floats, ideal: Floats
+) -> None:
+    """MOEA/D's update, in place. The last rows of f are children, one for each row of `neighbourhoods`.
+
+    `holders[k]` is the row that solves subproblem k; a child takes over where its Chebyshev cost is lower.
+    """
+    first = len(f) - len(neighbourhoods)
+    for child in range(first, len(f)):
+        for k in neighbourhoods[child - first]:
+            holder = holders[k]
+            new = old = 0.0
+            for m in range(f.shape[1]):
+                new = max(new, weights[k, m] * (f[child, m] - ideal[m]))
+                old = max(old, weights[k, m] * (f[holder, m] - ideal[m]))
+            if violation[child] < violation[holder] or (violation[child] == violation[holder] and new < old):
+                holders[k] = child
+
+
+def normalized(f: Floats) -> Floats:
+    """Each column scaled to [0, 1]; a constant one becomes 0."""
+    low = f.min(axis=0)
+    span = f.max(axis=0) - low
+    return (f - low) / np.where(span > 0, span, 1.0)

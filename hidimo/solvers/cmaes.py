@@ -1,0 +1,137 @@
+"""CMA-ES from pycma (Hansen, arXiv 1604.00772), restarted with a doubled population when it stalls."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hidimo.core import checks
+from hidimo.core.arrays import Floats
+from hidimo.core.outcome import Outcome
+from hidimo.core.solver import Region, Solver
+from hidimo.core.space import Space
+from hidimo.operators.folding import fold, unfold
+from hidimo.operators.selection import dominance
+from hidimo.solvers.population import check_population
+
+_LARGEST_FULL = 200  # variables; beyond, a full covariance is slow to update and slower to learn
+_MOST_DOUBLINGS = 5
+
+
+@dataclass
+class Cmaes(Solver):
+    """Starts at the best injected point, or else at the centre; restarts are uniform.
+
+    Args:
+        sigma: The first step size, as a share of the box's width.
+        population: Points per generation; by default 4 + 3 ln(dim).
+        diagonal: Learn only variances, in linear time and memory. By default, above 200 variables.
+    """
+
+    objectives = "one"
+
+    sigma: float = 0.15
+    population: int | None = None
+    diagonal: bool | None = None
+
+    def __post_init__(self) -> None:
+        self.sigma = checks.positive("solver.sigma", self.sigma)
+        if self.population is not None:
+            self.population = checks.whole("solver.population", self.population, minimum=3)
+        if self.diagonal is not None:
+            self.diagonal = checks.flag("solver.diagonal", self.diagonal)
+
+    def check(self, space: Space, horizon: int) -> None:
+        super().check(space, horizon)
+        check_population(self._first_population(space.dim), space)
+        if self.diagonal is False:
+            what = f"A full covariance of {space.dim:,} variables"
+            checks.fits_in_memory(5 * space.dim**2, what, "Set solver.diagonal=true.")
+
+    def setup(self) -> None:
+        self._search: Any = None
+        self._restarts = 0
+        self._start = np.full(self.space.dim, 0.5)
+        self._x = np.empty((0, self.space.dim))
+        self._outcome = Outcome.of(np.empty((0, 1)), np.empty((0, self.space.n_con)))
+
+    def ask(self) -> Floats:
+        if self._search is None:
+            population = self._first_population(self.space.dim) << min(self._restarts, _MOST_DOUBLINGS)
+            self._search = self._new_search(self._start, population)
+        self._samples = self._search.ask()
+        return fold(np.array(self._samples))[:, : self.space.dim]
+
+    def tell(self, x: Floats, outcome: Outcome) -> None:
+        self._x, self._outcome = x, outcome
+        with warnings.catch_warnings(action="ignore"):
+            self._search.tell(self._samples, outcome.penalized()[:, 0].tolist())
+            stalled = self._search.stop()
+        if stalled:
+            self._search, self._start = None, self.rng.random(self.space.dim)
+            self._restarts += 1
+
+    def inject(self, x: Floats, outcome: Outcome) -> None:
+        """A point that beats the last generation sets the start, or later joins the next generation."""
+        everyone = Outcome.join(self._outcome, outcome)
+        best = everyone.order()[0] - len(self._outcome)
+        if best < 0 or outcome.failed[best]:
+            return
+        self._x, self._outcome = np.vstack([self._x, x[[best]]]), Outcome.join(self._outcome, outcome[[best]])
+        if self._search is None:
+            self._start = x[best].copy()
+        else:
+            self._search.pop_injection_solutions.clear()
+            self._search.inject([unfold(self._padded(x[best]), self._search.mean)], force=True)
+
+    def members(self) -> tuple[Floats, Outcome]:
+        order = self._outcome.order()
+        return self._x[order], self._outcome[order]
+
+    def propose(self, region: Region, x: Floats, outcome: Outcome, count: int) -> Floats:
+        """As in LaMOO: a fresh search, updated once with the region's least dominated points."""
+        inside = np.flatnonzero(region.contains(x))
+        inside = self.rng.permutation(inside if len(inside) else len(x))
+        dominators = dominance(outcome[inside].penalized()).sum(axis=0)
+        best = dominators.argsort(kind="stable")[:count]
+        elite = x[inside[best]]
+        search = self._new_search(self.rng.choice(elite), max(len(elite), 3))
+        if len(elite) >= 3:
+            search.ask()
+            with warnings.catch_warnings(action="ignore"):
+                search.tell(
+                    [unfold(self._padded(row), search.mean) for row in elite], dominators[best].tolist()
+                )
+
+        def draw(n: int) -> Floats:
+            steps = np.array(search.sm.sample(n)) * search.sigma_vec.scaling
+            return fold(search.mean + search.sigma * steps)[:, : self.space.dim]
+
+        return region.sample(draw, count)
+
+    def _first_population(self, dim: int) -> int:
+        return self.population or 4 + int(3 * np.log(max(dim, 2)))
+
+    def _padded(self, x: Floats) -> Floats:
+        return x if len(x) > 1 else np.append(x, 0.5)  # pycma needs two variables
+
+    def _new_search(self, start: Floats, population: int) -> Any:
+        with warnings.catch_warnings(action="ignore"):
+            import cma
+
+        start = self._padded(start)
+        options = {
+            "popsize": population,
+            "CMA_diagonal": len(start) > _LARGEST_FULL if self.diagonal is None else self.diagonal,
+            "randn": lambda *shape: self.rng.standard_normal(shape),
+            "seed": np.nan,  # leaves numpy's global state alone
+            "CMA_mirrors": 0,  # they draw from that state
+            "tolfun": 0,  # absolute tolerances would depend on the objective's unit
+            "tolfunhist": 0,
+            "tolx": 1e-14,
+            "maxiter": np.inf,
+            "signals_filename": "",
+            "verbose": -9,
+        }
+        return cma.CMAEvolutionStrategy(unfold(start, np.full(len(start), 0.5)), self.sigma, options)

@@ -1,0 +1,13 @@
+"""The solver that a strategy picks when it has no reason to prefer another."""
+
+from hidimo.core.solver import Solver
+from hidimo.core.space import Space
+from hidimo.solvers.cmaes import Cmaes
+from hidimo.solvers.ga import Ga
+from hidimo.solvers.nsga2 import Nsga2
+
+
+def general_solver(space: Space) -> Solver:
+    if space.n_obj > 1:
+        return Nsga2()
+    return Ga() if space.levels.all() else Cmaes()

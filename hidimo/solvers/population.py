@@ -1,0 +1,61 @@
+"""Storage for a population whose members are too long to be copied every generation."""
+
+import numpy as np
+from numba import njit
+
+from hidimo.core import checks
+from hidimo.core.arrays import Floats, Ints
+from hidimo.core.outcome import Outcome
+from hidimo.core.space import Space
+from hidimo.operators.variation import copy_rows
+
+
+class Population:
+    """Member k is row `slots[k]` of `store`. Survivors stay where they are; newcomers fill the gaps."""
+
+    def __init__(self, space: Space) -> None:
+        self.store = np.empty((0, space.dim))
+        self.slots: Ints = np.empty(0, np.int64)
+        self.outcome = Outcome.of(np.empty((0, space.n_obj)), np.empty((0, space.n_con)))
+
+    def __len__(self) -> int:
+        return len(self.slots)
+
+    @property
+    def x(self) -> Floats:
+        return self.store[self.slots]
+
+    def keep(self, survivors: Ints, newcomers: Floats, everyone: Outcome) -> None:
+        """Become these rows of the members followed by the newcomers. A row may be named several times."""
+        if len(survivors) > len(self.store):
+            larger = np.empty((len(survivors), self.store.shape[1]))
+            larger[: len(self.store)] = self.store
+            self.store = larger
+        self.slots = _settle(self.store, self.slots, survivors, newcomers)
+        self.outcome = everyone[survivors]
+
+
+@njit(cache=True)
+def _settle(store: Floats, slots: Ints, survivors: Ints, newcomers: Floats) -> Ints:
+    place = np.full(len(slots) + len(newcomers), -1)
+    taken = np.zeros(len(store), np.bool_)
+    wanted = np.zeros(len(newcomers), np.bool_)
+    for row in survivors:
+        if row < len(slots):
+            place[row], taken[slots[row]] = slots[row], True
+        else:
+            wanted[row - len(slots)] = True
+    arrivals, free = np.flatnonzero(wanted), np.flatnonzero(~taken)
+    copy_rows(newcomers, arrivals, store, free)
+    for k in range(len(arrivals)):
+        place[len(slots) + arrivals[k]] = free[k]
+    return place[survivors]
+
+
+def check_population(population: int, space: Space) -> None:
+    """Parents, children and the optimiser's copy must fit in memory, and so must the sorting's tables."""
+    checks.fits_in_memory(
+        3 * population * space.dim + 8 * population**2,
+        f"A population of {population:,} with {space.dim:,} variables",
+        "Lower solver.population, or search a smaller space with strategy=remo.",
+    )

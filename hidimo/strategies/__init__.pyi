@@ -1,0 +1,13 @@
+from .anova import Anova as Anova
+from .auto import Auto as Auto
+from .coevolution import Coevolution as Coevolution
+from .full_space import FullSpace as FullSpace
+from .lamoo import Lamoo as Lamoo
+from .lmea import Lmea as Lmea
+from .maoea_it import MaoeaIt as MaoeaIt
+from .multiform import Multiform as Multiform
+from .psl import Psl as Psl
+from .remo import Remo as Remo
+from .sparse_ea import SparseEa as SparseEa
+from .sre import Sre as Sre
+from .wof import Wof as Wof

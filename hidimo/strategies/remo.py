@@ -1,0 +1,54 @@
+"""ReMO: search in one random embedding (Qian and Yu, AAAI 2017)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hidimo.core import checks
+from hidimo.core.solver import Injectable, Solver
+from hidimo.core.space import Space
+from hidimo.core.strategy import Search, Strategy, Task, drive
+from hidimo.operators.embedding import EMBEDDINGS
+from hidimo.solvers.defaults import general_solver
+
+
+@dataclass
+class Remo(Strategy):
+    """Lets the solver minimise g(y) = f(clip(A y)) for a random matrix A.
+
+    Args:
+        dim: ϑ, an upper bound on the effective dimension. Cut down to the number of variables.
+        embedding: "gaussian", the paper's, or "hashing", which needs no matrix.
+        scale: The deviation of A's entries. The paper's 1 clips nearly every variable to a bound;
+            for an optimum inside the box try 1/√dim.
+    """
+
+    dim: int = 50
+    embedding: str = "gaussian"
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        self.dim = checks.whole("strategy.dim", self.dim)
+        self.embedding = checks.choice("strategy.embedding", self.embedding, EMBEDDINGS)
+        self.scale = checks.positive("strategy.scale", self.scale)
+
+    def default_solver(self, space: Space) -> Solver:
+        return general_solver(space.codes(1))
+
+    def check(self, space: Space, solver: Solver, budget: int) -> None:
+        dim = min(self.dim, space.dim)
+        if self.embedding == "gaussian":
+            what = f"A Gaussian embedding of {dim:,} by {space.dim:,}"
+            checks.fits_in_memory(
+                dim * space.dim / 2, what, "Lower strategy.dim, or set strategy.embedding=hashing."
+            )
+        solver.check(space.codes(dim), budget)
+
+    def search(self, task: Task, solver: Solver) -> Search:
+        dim = min(self.dim, task.space.dim)
+        centre = task.known[0][0] if task.known else None
+        embed = EMBEDDINGS[self.embedding](task.space.dim, dim, task.rng, self.scale, centre)
+        solver = task.start(solver, task.space.codes(dim))
+        if task.known and isinstance(solver, Injectable):
+            solver.inject(np.full((1, dim), 0.5), task.known[1][:1])
+        yield from drive(task, solver, embed)
