@@ -1,0 +1,1 @@
+"""What a Python user calls, and what they get back."""

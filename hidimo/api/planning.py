@@ -1,0 +1,118 @@
+"""From a user's arguments to a checked plan, before anything is evaluated or written."""
+
+import contextlib
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xxhash
+
+from hidimo.api import catalogue
+from hidimo.core import checks
+from hidimo.core.errors import HidimoError, InputError, UnsuitableSolverError
+from hidimo.core.problem import Problem
+from hidimo.core.solver import Solver
+from hidimo.core.space import Space
+from hidimo.core.strategy import Strategy
+from hidimo.runtime.files import plain
+from hidimo.runtime.plan import Plan
+from hidimo.runtime.rules import Rules
+from hidimo.runtime.scaling import Scaling
+from hidimo.runtime.start import Start
+
+DEFAULT_STRATEGY = "remo"
+
+
+def make_plan(
+    problem: Any,
+    strategy: str | Strategy,
+    solver: Any,
+    rules: Rules,
+    seed: int,
+    x0: Any,
+    f0: Any,
+    batch_size: int | None,
+    keep_points: bool,
+) -> Plan:
+    problem = as_problem(problem)
+    rules.check(problem)
+    scaling = Scaling(problem)
+    method = catalogue.resolve("strategy", strategy, Strategy)  # type: ignore[type-abstract]
+    chosen = method.default_solver(scaling.space) if solver is None else _as_solver(solver)
+    try:
+        method.check(scaling.space, chosen, rules.budget)
+    except UnsuitableSolverError as error:
+        raise UnsuitableSolverError(f"{error} {_alternatives(method, scaling.space, rules.budget)}") from None
+    return Plan(
+        problem,
+        scaling,
+        method,
+        chosen,
+        strategy if isinstance(strategy, str) else catalogue.name_of("strategy", method),
+        solver if isinstance(solver, str) else catalogue.name_of("solver", chosen),
+        rules,
+        checks.whole("seed", seed, minimum=0),
+        Start.of(problem, x0, f0),
+        None if batch_size is None else checks.whole("batch_size", batch_size),
+        checks.flag("keep_points", keep_points),
+    )
+
+
+def as_problem(problem: Any) -> Problem:
+    if isinstance(problem, Problem):
+        return problem
+    if _is_from_pymoo(problem):
+        from hidimo.problems import from_pymoo
+
+        return from_pymoo(problem)
+    raise InputError(
+        f"problem must be a hidimo.Problem or a pymoo problem, got {problem!r:.60}. "
+        "Wrap a function as hidimo.Problem(function, lower, upper, n_var)."
+    )
+
+
+def with_config(plan: Plan, composed: dict[str, Any] | None = None) -> Plan:
+    """The plan with the settings that its folder stores: Hydra's, or their like for a run from Python."""
+    problem, start = plan.problem, plan.start
+    config = composed or {
+        "problem": {name: getattr(problem, name) for name in ("n_var", "n_obj", "n_con", "maximize")},
+        "strategy": _described("strategy", plan.strategy),
+        "solver": _described("solver", plan.solver),
+        "evaluation": vars(plan.rules),
+        "seed": plan.seed,
+    }
+    digest = {
+        "variables": _digest(problem.lower, problem.upper, problem.discrete, problem.log),
+        "x0": start and _digest(start.x, [] if start.values is None else start.values),
+    }
+    return replace(plan, config=plain({**config, "digest": digest}))
+
+
+def _described(group: str, thing: Any) -> dict[str, Any]:
+    settings = catalogue.settings_of(thing)
+    return {"name": catalogue.name_of(group, thing), **(settings if isinstance(settings, dict) else {})}
+
+
+def _digest(*arrays: Any) -> str:
+    return xxhash.xxh3_64_hexdigest(b"".join(np.asarray(each).tobytes() for each in arrays))
+
+
+def _as_solver(solver: Any) -> Solver:
+    if _is_from_pymoo(solver):
+        from hidimo.solvers import Pymoo
+
+        return Pymoo(solver)
+    return catalogue.resolve("solver", solver, Solver)  # type: ignore[type-abstract]
+
+
+def _is_from_pymoo(thing: Any) -> bool:
+    return any(base.__module__.startswith("pymoo.") for base in type(thing).__mro__)
+
+
+def _alternatives(strategy: Strategy, space: Space, budget: int) -> str:
+    working = []
+    for name in catalogue.options("solver"):
+        with contextlib.suppress(HidimoError):
+            strategy.check(space, _as_solver(name), budget)
+            working.append(name)
+    return f"These solvers would work: {', '.join(working)}." if working else "Choose another strategy."

@@ -1,0 +1,115 @@
+"""What a run returns."""
+
+import os
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hidimo.runtime import stored
+from hidimo.runtime.files import write_text
+from hidimo.runtime.run_data import RunData
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ENDINGS = {
+    "finished": "budget spent",
+    "target": "target reached",
+    "time_limit": "time limit reached",
+    "stopped": "stopped by the callback",
+    "failed": "every evaluation failed",
+    "error": "ended by an error",
+    "running": "not ended",
+}
+_HEADLINE = ("hypervolume", "normalized_hypervolume", "log_hypervolume_difference", "igd")
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Result(RunData):
+    """The front of a run, in the user's units and signs, and how it was found.
+
+    Attributes:
+        x, f, g: Designs, objectives and constraints: (n, n_var), (n, n_obj), (n, n_con). One objective has n = 1.
+        feasible: False when no point met the constraints; the rows are then the least violating.
+        status: "finished", "target", "time_limit", "stopped", "interrupted", "failed", "error" or "running".
+        evaluations, failures, budget: Counts. Failures are among the evaluations.
+        indicators: Scores of the front, by name; `reference_point` is that of its hypervolume.
+        optimizer_seconds, objective_seconds: Wall time in hidimo, and spent waiting for the objective.
+        notes: What the strategy has to say.
+        answers: Each design in the problem's own terms, if it has any.
+        problem, strategy, solver, seed, config, folder: Which run this was.
+    """
+
+    @classmethod
+    def _read(cls, folder: str | os.PathLike[str]) -> "Result":
+        return cls(**stored.read(Path(folder)))
+
+    @property
+    def history(self) -> "pd.DataFrame":
+        """The indicators against evaluations and seconds."""
+        import pandas as pd
+
+        return pd.DataFrame(self._history, columns=None if self._history else ["evaluations", "seconds"])
+
+    @property
+    def records(self) -> "dict[str, pd.DataFrame]":
+        """What the strategy learned, as tables by name."""
+        import pandas as pd
+
+        return {name: pd.DataFrame(rows) for name, rows in self._records.items()}
+
+    @property
+    def errors(self) -> "pd.DataFrame":
+        """The number (from 0) and the reason of each failed evaluation."""
+        import pandas as pd
+
+        return pd.DataFrame(self._errors, columns=["evaluation", "reason"])
+
+    def summary(self) -> str:
+        ending = _ENDINGS.get(self.status, self.status)
+        lines = [
+            f"{self.problem}: {self.x.shape[1]:,} variables, strategy {self.strategy}, solver {self.solver}, "
+            f"seed {self.seed}",
+            *(f"  {label:<12} {text}" for label, text in self._facts(ending)),
+            *(f"  {note}" for note in self.notes),
+        ]
+        return "\n".join(lines)
+
+    def report(self, path: str | os.PathLike[str] | None = None) -> Path:
+        """Write a page of the front and its convergence that opens offline; by default in the run's folder."""
+        from hidimo.api.run_page import run_page
+
+        path = Path(path) if path else (self.folder or Path()) / "report.html"
+        write_text(path, run_page(self))
+        return path
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _facts(self, ending: str) -> list[tuple[str, str]]:
+        facts = [("evaluations", f"{self.evaluations:,} of {self.budget:,}, {ending}")]
+        if self._errors:
+            reason, times = Counter(text.strip().splitlines()[-1] for _, text in self._errors).most_common(1)[
+                0
+            ]
+            facts.append(("failures", f"{self.failures:,}; {times:,} of them: {reason:.200}"))
+        if not len(self.f):
+            facts.append(("front", "empty"))
+        elif not self.feasible:
+            violation = self.g[0].clip(min=0).sum()
+            facts.append(
+                ("INFEASIBLE", f"no point met the constraints; the least violation is {violation:.6g}")
+            )
+        elif len(self.maximize) == 1:
+            facts.append(("best", f"{self.objective_names[0]} = {self.f[0, 0]:.6g}"))
+        else:
+            shown = [name for name in _HEADLINE if name in self.indicators] or list(self.indicators)
+            scores = [f"{name} {self.indicators[name]:.4g}" for name in shown]
+            if self.hypervolume_is_estimate:
+                scores.append("hypervolume is an estimate")
+            facts.append(("front", ", ".join([f"{len(self.f)} point{'s' * (len(self.f) > 1)}", *scores])))
+        facts.append(
+            ("time", f"optimiser {self.optimizer_seconds:.3g} s, objective {self.objective_seconds:.3g} s")
+        )
+        return facts + ([("folder", str(self.folder))] if self.folder else [])

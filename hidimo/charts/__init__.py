@@ -1,0 +1,1 @@
+"""Altair charts and HTML pages, as pure functions of tables."""

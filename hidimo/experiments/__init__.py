@@ -1,0 +1,1 @@
+"""Everything that goes through Hydra: composing, running, sweeping and reporting."""

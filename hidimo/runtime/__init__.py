@@ -1,0 +1,1 @@
+"""The optimiser loop, its archive, the executors and the run folder."""

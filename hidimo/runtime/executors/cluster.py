@@ -1,0 +1,7 @@
+"""Evaluation on a Dask cluster."""
+
+from hidimo.runtime.executors.base import Executor
+
+
+class Dask(Executor):
+    pass

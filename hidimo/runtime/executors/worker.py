@@ -1,0 +1,150 @@
+"""A child process that holds the problem and calls its objective. Unlike a thread, it can be ended.
+
+It is a fresh interpreter, not a fork, and never imports the user's main script, so scripts need no
+`if __name__ == "__main__"` guard. The problem arrives by cloudpickle, which carries closures.
+"""
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import traceback
+from multiprocessing.connection import Connection
+from typing import Any
+
+import cloudpickle
+import psutil
+
+from hidimo.core.arrays import Floats
+from hidimo.core.errors import HidimoError, InputError
+from hidimo.core.measured import Measured
+from hidimo.core.problem import Problem
+from hidimo.runtime.executors.calls import call
+
+_BOOT = "import sys; sys.path[:] = sys.argv[2:]; from hidimo.runtime.executors.worker import serve; serve(int(sys.argv[1]))"
+_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def packed(problem: Problem) -> bytes:
+    try:
+        return cloudpickle.dumps(problem)
+    except Exception as error:
+        raise InputError(
+            f"The objective cannot be sent to another process ({error}). "
+            "Create that object inside the objective, or use executor=threads without a timeout."
+        ) from error
+
+
+class Worker:
+    """Started on demand, and again after a timeout or a crash. One thread at a time may call it."""
+
+    def __init__(
+        self, problem: Problem, payload: bytes, timeout: float | None, threads: int | None = None
+    ) -> None:
+        if os.name != "posix":
+            raise InputError(
+                "Worker processes need Linux, macOS or WSL. Use executor=threads without a timeout."
+            )
+        self._problem, self._payload, self._timeout, self._threads = problem, payload, timeout, threads
+        self._process: subprocess.Popen[bytes] | None = None
+        self._closed = False
+        self._guard = threading.Lock()
+
+    def __call__(self, x: Floats) -> Measured:
+        self.start()
+        try:
+            self._connection.send(x)
+            if self._connection.poll(self._timeout):
+                return self._receive()
+            self._end()
+            reason = f"Timeout: no answer within {self._timeout:g} s"
+        except (EOFError, OSError):
+            reason = f"The worker process died (exit code {self._end()})"
+        return Measured.failure(self._problem, len(x), reason)
+
+    def start(self) -> None:
+        """Returns once the problem is loaded, so that starting counts against no timeout."""
+        if self._process and self._process.poll() is None:
+            return
+        self._end()
+        ours, theirs = socket.socketpair()
+        limits = dict.fromkeys(_THREAD_SETTINGS, str(self._threads)) if self._threads else {}
+        with self._guard, theirs:
+            self._connection = Connection(ours.detach())
+            if self._closed:
+                raise HidimoError("The executor is closed.")
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", _BOOT, str(theirs.fileno()), *sys.path],
+                stdin=subprocess.DEVNULL,
+                pass_fds=[theirs.fileno()],
+                env={**limits, **os.environ},
+                start_new_session=True,  # a group of its own: Ctrl-C spares it, and its children end with it
+            )
+        try:
+            self._connection.send_bytes(self._payload)
+            self._receive()
+        except (EOFError, OSError):
+            raise HidimoError(f"A worker process died as it started (exit code {self._end()}).") from None
+
+    def close(self) -> None:
+        self._closed = True
+        self._end()
+
+    def _receive(self) -> Any:
+        answer = self._connection.recv()
+        if isinstance(answer, HidimoError):
+            raise answer
+        return answer
+
+    def _end(self) -> int | None:
+        with self._guard:
+            process, self._process = self._process, None
+            if process is None:
+                return None
+            _kill_family(process.pid)
+            return process.wait()
+
+
+def _kill_family(pid: int) -> None:
+    """The process group, and descendants that left it."""
+    with contextlib.suppress(psutil.Error):
+        for child in psutil.Process(pid).children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                child.kill()
+    with contextlib.suppress(ProcessLookupError, PermissionError):
+        os.killpg(pid, signal.SIGKILL)
+
+
+def serve(descriptor: int) -> None:
+    """The child's side. A listener thread notices when the parent dies, even during a call."""
+    os.set_inheritable(descriptor, False)
+    connection, inbox = Connection(descriptor), queue.SimpleQueue[bytes]()
+
+    def listen() -> None:
+        with contextlib.suppress(EOFError, OSError):
+            while True:
+                inbox.put(connection.recv_bytes())
+        _kill_family(os.getpid())
+
+    threading.Thread(target=listen, daemon=True).start()
+    try:
+        problem = pickle.loads(inbox.get())
+    except Exception:
+        cause = traceback.format_exc().strip().splitlines()[-1]
+        return connection.send(
+            InputError(f"A worker cannot load the objective ({cause}). Make its module importable.")
+        )
+    connection.send(None)
+    while True:
+        answer: Measured | HidimoError
+        try:
+            answer = call(problem, pickle.loads(inbox.get()))
+        except HidimoError as error:
+            answer = error
+        sys.stdout.flush()
+        connection.send(answer)

@@ -1,0 +1,39 @@
+"""Other libraries on our problems, at their own default settings unless said otherwise."""
+
+import numpy as np
+
+
+def pymoo_front(problem, algorithm, budget, seed):
+    """The non-dominated members of pymoo's last population."""
+    from pymoo.core.problem import Problem
+    from pymoo.optimize import minimize
+
+    class Wrapped(Problem):
+        def _evaluate(self, x, out, *args, **kwargs):
+            out["F"] = problem.objective(x)
+
+    wrapped = Wrapped(
+        n_var=problem.n_var, n_obj=problem.n_obj, xl=problem.lower.copy(), xu=problem.upper.copy()
+    )
+    return np.atleast_2d(minimize(wrapped, algorithm, ("n_eval", budget), seed=seed).F)
+
+
+def pymoo_nsga2(problem, budget, seed, **settings):
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+
+    return pymoo_front(problem, NSGA2(pop_size=100, **settings), budget, seed)
+
+
+def pymoo_moead(problem, budget, seed):
+    from pymoo.algorithms.moo.moead import MOEAD
+
+    from hidimo.operators.lattice import simplex_lattice
+
+    return pymoo_front(problem, MOEAD(simplex_lattice(problem.n_obj, 100)), budget, seed)
+
+
+def score(problem, front, indicator):
+    """Any library's front, by the problem's own reference."""
+    from hidimo.runtime.rules import Rules
+
+    return Rules(1).yardstick(problem).score(front, [indicator])[indicator]
