@@ -1,0 +1,26 @@
+defaults:
+  - problem: zdt1_epsilon
+  - strategy: remo
+  - solver: null  # left out, the strategy picks its own
+  - evaluation: default
+  - executor: serial
+  - _self_
+  - experiment: null
+  - override hydra/job_logging: disabled
+  - override hydra/hydra_logging: disabled
+
+seed: 0
+x0: null  # known designs: one list, a list of lists, or the path of a CSV file
+f0: null  # their values, if already paid for
+batch_size: null  # at most so many points are evaluated at a time
+keep_points: false  # store every evaluated point in the folder
+
+display:
+  progress: true  # a bar, when on a terminal
+  page: true  # write report.html
+
+hydra:
+  job:
+    name: hidimo
+  run:
+    dir: ""  # left empty, a folder under runs/ is named after the settings

@@ -14,6 +14,7 @@ from .applications.signals import signal_reconstruction as signal_reconstruction
 from .applications.svm import svm_tuning as svm_tuning
 from .dtlz_family import dtlz2 as dtlz2
 from .dtlz_family import dtlz2_rotated as dtlz2_rotated
+from .from_tables import read_variables as read_variables
 from .generator import generated as generated
 from .lsmop_family import lsmop as lsmop
 from .program import command as command

@@ -1,0 +1,14 @@
+_target_: hidimo.problems.function
+objective: ???  # the import path of a Python function, such as wing.simulate
+vectorized: false  # it takes (n, n_var) and returns (n, n_obj)
+n_var: null  # may be left out when the bounds or `variables` list them
+n_obj: null  # 1, unless `maximize` or `objective_names` list more
+n_con: 0  # constraints, feasible when at most 0
+lower: null  # a number, or one per variable
+upper: null
+kind: real  # real, integer or binary, once or per variable
+log: false  # search on a log scale, once or per variable
+variables: null  # a CSV file of name, lower, upper, kind and scale, in place of those settings
+variable_names: null
+objective_names: null
+maximize: false  # once or per objective

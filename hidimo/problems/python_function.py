@@ -1,0 +1,45 @@
+"""A user's Python function, named by its import path."""
+
+import os
+import pkgutil
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from hidimo.core.errors import InputError
+from hidimo.core.problem import Problem
+from hidimo.problems.from_tables import with_variables
+
+
+def function(
+    objective: str | Callable[..., Any], variables: str | os.PathLike[str] | None = None, **settings: Any
+) -> Problem:
+    """A problem whose objective is imported, from the current folder too.
+
+    Args:
+        objective: Such as "wing.simulate", for the function `simulate` in `wing.py`.
+        variables: A CSV file of the variables; see `read_variables`.
+        settings: The other arguments of `Problem`.
+    """
+    found = objective if callable(objective) else _imported(str(objective))
+    return Problem(found, **with_variables(variables, settings))
+
+
+def _imported(path: str) -> Callable[..., Any]:
+    if (here := str(Path.cwd())) not in sys.path:
+        sys.path.append(here)
+    module, _, name = path.rpartition(".")
+    try:
+        # The colon makes an error inside the module surface, where a dotted path would hide it.
+        found = pkgutil.resolve_name(
+            path if ":" in path or "." in module or not module else f"{module}:{name}"
+        )
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"problem.objective={path} does not import ({type(error).__name__}: {error}). "
+            "Name it as module.function, and run from the folder that holds the module."
+        ) from error
+    if not callable(found):
+        raise InputError(f"problem.objective={path} is not a function. Name it as module.function.")
+    return found
