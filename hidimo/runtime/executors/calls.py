@@ -1,38 +1,47 @@
 """Calling the objective, and turning whatever goes wrong into a failed evaluation."""
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import MissingExtraError
 from hidimo.core.measured import Measured
 from hidimo.core.problem import Problem
 
-Call = Callable[[Floats], Measured]
+# Evaluates some points here or elsewhere, and yields the answer of each call in turn.
+Caller = Callable[[Floats], Iterator[Measured]]
 
 
-def call(problem: Problem, x: Floats) -> Measured:
-    """One call: all rows of x for a vectorised objective, and else its only row."""
+def calls(problem: Problem, x: Floats) -> Iterator[Measured]:
+    """One call for all rows of x if the objective is vectorised, and else one for each."""
     assert problem.objective is not None
-    try:
-        answer = problem.objective(x if problem.vectorized else x[0])
-    except MissingExtraError:
-        raise
-    except (Exception, SystemExit) as error:
-        frames = error.__traceback__.tb_next if error.__traceback__ else None
-        return Measured.failure(
-            problem, len(x), "".join(traceback.format_exception(type(error), error, frames)).strip()
-        )
-    return Measured.of(problem, answer, len(x) if problem.vectorized else None)
+    count = len(x) if problem.vectorized else None
+    for argument in [x] if problem.vectorized else x:
+        try:
+            answer = problem.objective(argument)
+        except MissingExtraError:
+            raise
+        except (Exception, SystemExit) as error:
+            frames = error.__traceback__ and error.__traceback__.tb_next
+            reason = "".join(traceback.format_exception(type(error), error, frames)).strip()
+            yield Measured.failure(problem, count or 1, reason)
+        else:
+            yield Measured.of(problem, answer, count)
 
 
-def retried(attempt: Call, x: Floats, retries: int) -> Measured:
-    """Try the failed rows again. However many tries it takes, a point counts as one evaluation."""
-    measured = attempt(x.copy() if retries else x)  # an objective may write into its argument
-    for _ in range(retries):
-        if not (rows := list(measured.errors)):
-            break
-        again = attempt(x[rows])
-        measured.values[rows] = again.values
-        measured.errors = {rows[k]: reason for k, reason in again.errors.items()}
-    return measured
+def answers(caller: Caller, x: Floats, first: int, retries: int) -> Iterator[tuple[int, Measured]]:
+    """Each answer with the number of its first point. However many tries it takes, a point counts once."""
+    row, failed = 0, []
+    for measured in caller(x.copy() if retries else x):  # an objective may write into its argument
+        if retries and measured.errors:
+            failed.append((row, measured))
+        else:
+            yield first + row, measured
+        row += len(measured.values)
+    for row, measured in failed:
+        for _ in range(retries):
+            if rows := list(measured.errors):
+                (again,) = caller(x[row:][rows])
+                measured.values[rows] = again.values
+                measured.errors = {rows[k]: reason for k, reason in again.errors.items()}
+        yield first + row, measured

@@ -10,10 +10,10 @@ from functools import partial
 
 from hidimo.core import checks
 from hidimo.core.arrays import Floats
-from hidimo.core.measured import Measured
 from hidimo.core.problem import Problem
 from hidimo.runtime.executors.base import Answers, Evaluate, Executor
-from hidimo.runtime.executors.calls import Call, call, retried
+from hidimo.runtime.executors.calls import Caller, answers, calls
+from hidimo.runtime.executors.dispatch import Dispatcher, Message, timed
 
 
 def cores() -> int:
@@ -29,11 +29,11 @@ class Serial(Executor):
         def evaluate(x: Floats, enough: Callable[[], bool]) -> Answers:
             step = len(x) if problem.vectorized else 1
             for first in range(0, len(x), step):
-                yield first, retried(attempt, x[first : first + step], self.retries)
+                yield from answers(caller, x[first : first + step], first, self.retries)
                 if enough():
                     return
 
-        with _callers(problem, 1, self.timeout, apart=False) as (attempt,):
+        with _callers(problem, 1, self.timeout, apart=False) as (caller,):
             yield evaluate
 
 
@@ -55,43 +55,25 @@ class Threads(Executor):
 
     @contextmanager
     def open(self, problem: Problem) -> Iterator[Evaluate]:
-        jobs: queue.SimpleQueue[tuple[int, Floats] | None] = queue.SimpleQueue()
-        answers: queue.SimpleQueue[tuple[int, Measured | BaseException]] = queue.SimpleQueue()
+        jobs: queue.SimpleQueue[tuple[Floats, int] | None] = queue.SimpleQueue()
+        inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
         workers = self.workers or cores()
 
-        def work(attempt: Call) -> None:
-            while job := jobs.get():
-                try:
-                    answers.put((job[0], retried(attempt, job[1], self.retries)))
-                except BaseException as error:
-                    answers.put((job[0], error))
-
-        def evaluate(x: Floats, enough: Callable[[], bool]) -> Answers:
-            step = -(-len(x) // workers) if problem.vectorized else 1
-            waiting, running = list(range(0, len(x), step))[::-1], 0
-            while True:
-                # A call starts only once the last one's answer is in the journal.
-                while waiting and running < workers:
-                    first = waiting.pop()
-                    jobs.put((first, x[first : first + step]))
-                    running += 1
-                if not running:
-                    return
-                first, answer = answers.get()
-                running -= 1
-                if isinstance(answer, BaseException):
-                    raise answer
-                yield first, answer
-                if enough():
-                    waiting.clear()
-
-        with _callers(problem, workers, self.timeout, self._apart) as attempts:
-            for attempt in attempts:
-                threading.Thread(target=work, args=(attempt,), daemon=True).start()
+        def work(caller: Caller) -> None:
             try:
-                yield evaluate
+                while job := jobs.get():
+                    for message in timed(answers(caller, *job, self.retries), len(job[0])):
+                        inbox.put(message)
+            except BaseException as error:  # an objective can raise KeyboardInterrupt
+                inbox.put(error)
+
+        with _callers(problem, workers, self.timeout, self._apart) as callers:
+            for caller in callers:
+                threading.Thread(target=work, args=(caller,), daemon=True).start()
+            try:
+                yield Dispatcher(lambda *job: jobs.put(job), inbox, lambda: workers, problem.vectorized)
             finally:
-                for _ in attempts:
+                for _ in callers:
                     jobs.put(None)
 
 
@@ -103,9 +85,9 @@ class Processes(Threads):
 
 
 @contextmanager
-def _callers(problem: Problem, count: int, timeout: float | None, apart: bool) -> Iterator[list[Call]]:
+def _callers(problem: Problem, count: int, timeout: float | None, apart: bool) -> Iterator[list[Caller]]:
     if not apart and timeout is None:
-        yield [partial(call, problem)] * count
+        yield [partial(calls, problem)] * count
         return
     from hidimo.runtime.executors.worker import Worker, packed
 

@@ -14,6 +14,7 @@ import subprocess
 import sys
 import threading
 import traceback
+from collections.abc import Iterator
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -24,9 +25,9 @@ from hidimo.core.arrays import Floats
 from hidimo.core.errors import HidimoError, InputError
 from hidimo.core.measured import Measured
 from hidimo.core.problem import Problem
-from hidimo.runtime.executors.calls import call
+from hidimo.runtime.executors.calls import calls
 
-_BOOT = "import sys; sys.path[:] = sys.argv[2:]; from hidimo.runtime.executors.worker import serve; serve(int(sys.argv[1]))"
+_BOOT = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(int(sys.argv[1]))"
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -55,17 +56,24 @@ class Worker:
         self._closed = False
         self._guard = threading.Lock()
 
-    def __call__(self, x: Floats) -> Measured:
-        self.start()
-        try:
-            self._connection.send(x)
-            if self._connection.poll(self._timeout):
-                return self._receive()
-            self._end()
-            reason = f"Timeout: no answer within {self._timeout:g} s"
-        except (EOFError, OSError):
-            reason = f"The worker process died (exit code {self._end()})"
-        return Measured.failure(self._problem, len(x), reason)
+    def __call__(self, x: Floats) -> Iterator[Measured]:
+        """Answers come back call by call, so a crash or a timeout costs only the call that caused it."""
+        step, sent = len(x) if self._problem.vectorized else 1, False
+        for first in range(0, len(x), step):
+            reason = None
+            try:
+                if not sent:
+                    self.start()
+                    self._connection.send(x[first:])
+                if self._connection.poll(self._timeout):
+                    answer = self._receive()
+                else:
+                    self._end()
+                    reason = f"Timeout: no answer within {self._timeout:g} s"
+            except (EOFError, ConnectionError):
+                reason = f"The worker process died (exit code {self._end()})"
+            sent = reason is None
+            yield answer if reason is None else Measured.failure(self._problem, step, reason)
 
     def start(self) -> None:
         """Returns once the problem is loaded, so that starting counts against no timeout."""
@@ -77,7 +85,7 @@ class Worker:
         with self._guard, theirs:
             self._connection = Connection(ours.detach())
             if self._closed:
-                raise HidimoError("The executor is closed.")
+                raise ConnectionError("The executor is closed.")
             self._process = subprocess.Popen(
                 [sys.executable, "-c", _BOOT, str(theirs.fileno()), *sys.path],
                 stdin=subprocess.DEVNULL,
@@ -141,10 +149,9 @@ def serve(descriptor: int) -> None:
         )
     connection.send(None)
     while True:
-        answer: Measured | HidimoError
         try:
-            answer = call(problem, pickle.loads(inbox.get()))
+            for answer in calls(problem, pickle.loads(inbox.get())):
+                sys.stdout.flush()
+                connection.send(answer)
         except HidimoError as error:
-            answer = error
-        sys.stdout.flush()
-        connection.send(answer)
+            connection.send(error)

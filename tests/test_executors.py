@@ -1,0 +1,137 @@
+"""Real threads, processes and a real Dask cluster on 127.0.0.1."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import numpy as np
+import psutil
+import pytest
+
+import hidimo
+from hidimo.executors import Dask, Processes, Serial, Threads
+
+
+def solve(objective, executor, budget=60, **settings):
+    problem = hidimo.Problem(objective, 0, 1, 5, 2, **settings)
+    return hidimo.minimize(problem, "none", hidimo.solvers.Nsga2(20), budget=budget, executor=executor)
+
+
+def gone(pid):
+    for _ in range(200):
+        try:
+            if psutil.Process(pid).status() == psutil.STATUS_ZOMBIE:
+                return True
+        except psutil.NoSuchProcess:
+            return True
+        time.sleep(0.05)
+    return False
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+@pytest.mark.parametrize("executor", [Threads(workers=3), Processes(workers=2), Dask(workers=2)], ids=repr)
+def test_a_closure_gives_the_same_result_under_every_executor(executor, vectorized):
+    shift = 0.25
+
+    def objective(x):
+        x -= shift  # writing into the argument must do no harm
+        first = np.where(x[..., 1] > 0.6, np.nan, x[..., 0])
+        return np.stack([first, (x**2).sum(axis=-1) - first], axis=-1)
+
+    serial, other = (solve(objective, each, vectorized=vectorized) for each in ("serial", executor))
+    np.testing.assert_array_equal(serial.x, other.x)
+    np.testing.assert_array_equal(serial.f, other.f)
+    assert serial.errors.equals(other.errors) and serial.failures > 0
+
+
+@pytest.mark.parametrize("executor", [Processes(workers=2), Dask(workers=2)], ids=repr)
+def test_a_dead_worker_costs_one_evaluation(executor, tmp_path):
+    def objective(x):
+        with (tmp_path / "calls").open("a") as log:
+            log.write("x")
+        if x[0] > 0.9:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return x[0], 1 - x[0] + x[1]
+
+    result = solve(objective, executor, budget=40)
+    expected = solve(lambda x: None if x[0] > 0.9 else (x[0], 1 - x[0] + x[1]), "serial", budget=40)
+    assert result.failures == expected.failures > 0 and len((tmp_path / "calls").read_text()) == 40
+    assert "died" in result.errors.reason[0]
+    np.testing.assert_array_equal(result.f, expected.f)
+
+
+@pytest.mark.parametrize("executor", [Serial(timeout=1.5), Dask(workers=1, timeout=1.5)], ids=repr)
+def test_a_timeout_ends_a_hung_evaluation_and_its_children(executor, tmp_path):
+    marker = tmp_path / "child"
+
+    def objective(x):
+        if not marker.exists():
+            child = subprocess.Popen(["sleep", "600"], start_new_session=True)
+            marker.write_text(str(child.pid))
+            child.wait()
+        return x[:2]
+
+    result = solve(objective, executor, budget=8)
+    assert result.failures == 1 and "Timeout" in result.errors.reason[0]
+    assert gone(int(marker.read_text()))
+
+
+@pytest.mark.parametrize("kind", [Serial, Threads])
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_retries_mend_a_passing_failure_and_count_once(kind, vectorized):
+    tried = set()
+
+    def flaky(x):
+        rows = np.atleast_2d(x)
+        fresh = np.array([row.tobytes() not in tried and row[0] > 0.5 for row in rows])
+        tried.update(row.tobytes() for row in rows)
+        f = np.where(fresh[:, None], np.nan, rows[:, :2])
+        return f if vectorized else f[0]
+
+    result = solve(flaky, kind(retries=1), vectorized=vectorized)
+    assert (result.failures, result.evaluations) == (0, 60)
+    np.testing.assert_array_equal(result.f, solve(lambda x: x[:2], "serial").f)
+
+
+def test_a_wrong_shape_in_a_worker_is_refused_and_an_unsendable_objective_too():
+    with pytest.raises(hidimo.InputError, match=r"\(3,\).*\(2,\)"):
+        solve(lambda x: x[:3], Processes(workers=1))
+    lock = threading.Lock()
+    with pytest.raises(hidimo.InputError, match="cannot be sent"):
+        solve(lambda x: lock.locked(), "processes")
+
+
+def test_the_run_survives_losing_a_worker_of_the_users_cluster(tmp_path):
+    from distributed import Client, LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, silence_logs=50, **local) as cluster, Client(cluster) as client:
+        victim = next(iter(client.run(os.getpid).values()))
+        marker = tmp_path / "killed"
+
+        def objective(x):
+            if os.getppid() == victim and x[0] > 0.5 and not marker.exists():
+                marker.write_text(str(os.getpid()))
+                os.kill(victim, signal.SIGKILL)
+                time.sleep(60)
+            time.sleep(0.03)
+            return x[:2]
+
+        result = solve(objective, Dask(address=cluster.scheduler_address), budget=100)
+    assert gone(int(marker.read_text()))
+    np.testing.assert_array_equal(result.f, solve(lambda x: x[:2], "serial", budget=100).f)
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import hidimo\n"
+        "def f(x): return x.sum()\n"
+        "for name in ('processes', 'dask'):\n"
+        "    print(hidimo.minimize(hidimo.Problem(f, 0, 1, 3), 'none', 'ga', budget=9, executor=name).failures)\n"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=200)
+    assert (done.stdout.split(), done.stderr) == (["0", "0"], "")
