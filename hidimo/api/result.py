@@ -1,28 +1,18 @@
 """What a run returns."""
 
 import os
-from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from hidimo.api import wording
 from hidimo.runtime import stored
 from hidimo.runtime.files import write_text
 from hidimo.runtime.run_data import RunData
 
 if TYPE_CHECKING:
+    import altair as alt
     import pandas as pd
-
-_ENDINGS = {
-    "finished": "budget spent",
-    "target": "target reached",
-    "time_limit": "time limit reached",
-    "stopped": "stopped by the callback",
-    "failed": "every evaluation failed",
-    "error": "ended by an error",
-    "running": "not ended",
-}
-_HEADLINE = ("hypervolume", "normalized_hypervolume", "log_hypervolume_difference", "igd")
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -67,14 +57,39 @@ class Result(RunData):
         return pd.DataFrame(self._errors, columns=["evaluation", "reason"])
 
     def summary(self) -> str:
-        ending = _ENDINGS.get(self.status, self.status)
         lines = [
-            f"{self.problem}: {self.x.shape[1]:,} variables, strategy {self.strategy}, solver {self.solver}, "
-            f"seed {self.seed}",
-            *(f"  {label:<12} {text}" for label, text in self._facts(ending)),
+            f"{self.problem}: {wording.setup(self)}",
+            *(f"  {label:<12} {text}" for label, text in self._facts()),
             *(f"  {note}" for note in self.notes),
         ]
         return "\n".join(lines)
+
+    def front_chart(self) -> "alt.TopLevelMixin":
+        """The front as an Altair chart, over the true front where that is known."""
+        from hidimo.api.run_figures import front_spec
+        from hidimo.charts.display import to_altair
+
+        return to_altair(front_spec(self))
+
+    def convergence_chart(
+        self, indicator: str | None = None, against: str = "evaluations"
+    ) -> "alt.TopLevelMixin":
+        """An indicator, by default the first recorded, against "evaluations" or "seconds"."""
+        from hidimo.api.run_figures import convergence_spec
+        from hidimo.charts.display import to_altair
+
+        return to_altair(convergence_spec(self, indicator, against))
+
+    def learned_charts(self) -> "dict[str, alt.TopLevelMixin]":
+        """What the strategy learned, as Altair charts by title."""
+        from hidimo.api.run_figures import learned_figures
+        from hidimo.charts.display import to_altair
+
+        return {
+            " ".join([figure.title, *choices]): to_altair(spec)
+            for figure in learned_figures(self)
+            for choices, spec in figure.views.items()
+        }
 
     def report(self, path: str | os.PathLike[str] | None = None) -> Path:
         """Write a page of the front and its convergence that opens offline; by default in the run's folder."""
@@ -87,25 +102,24 @@ class Result(RunData):
     def __repr__(self) -> str:
         return self.summary()
 
-    def _facts(self, ending: str) -> list[tuple[str, str]]:
-        facts = [("evaluations", f"{self.evaluations:,} of {self.budget:,}, {ending}")]
-        if self._errors:
-            reason, times = Counter(text.strip().splitlines()[-1] for _, text in self._errors).most_common(1)[
-                0
-            ]
-            facts.append(("failures", f"{self.failures:,}; {times:,} of them: {reason:.200}"))
+    def _repr_html_(self) -> str:
+        from hidimo.api.run_page import run_page
+        from hidimo.charts.display import framed
+
+        return framed(run_page(self))
+
+    def _facts(self) -> list[tuple[str, str]]:
+        facts = [("evaluations", f"{self.evaluations:,} of {self.budget:,}, {wording.ending(self)}")]
+        if kinds := wording.failure_kinds(self):
+            facts.append(("failures", f"{self.failures:,}; {kinds[0].times:,} of them: {kinds[0].reason}"))
         if not len(self.f):
             facts.append(("front", "empty"))
         elif not self.feasible:
-            violation = self.g[0].clip(min=0).sum()
-            facts.append(
-                ("INFEASIBLE", f"no point met the constraints; the least violation is {violation:.6g}")
-            )
+            facts.append(("INFEASIBLE", wording.infeasibility(self)))
         elif len(self.maximize) == 1:
             facts.append(("best", f"{self.objective_names[0]} = {self.f[0, 0]:.6g}"))
         else:
-            shown = [name for name in _HEADLINE if name in self.indicators] or list(self.indicators)
-            scores = [f"{name} {self.indicators[name]:.4g}" for name in shown]
+            scores = [f"{name} {self.indicators[name]:.4g}" for name in wording.headline(self)]
             if self.hypervolume_is_estimate:
                 scores.append("hypervolume is an estimate")
             facts.append(("front", ", ".join([f"{len(self.f)} point{'s' * (len(self.f) > 1)}", *scores])))

@@ -1,0 +1,87 @@
+"""HTML pages that hold everything they need, and may fetch nothing."""
+
+import base64
+import contextlib
+import os
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import platformdirs
+import vl_convert
+
+from hidimo.charts import theme
+from hidimo.charts.theme import Spec
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A chart with a heading. Each place in the keys of `views` becomes a menu, if it varies."""
+
+    title: str
+    views: dict[tuple[str, ...], Spec]
+    caption: str = ""
+
+    @classmethod
+    def of(cls, title: str, spec: Spec, caption: str = "") -> "Figure":
+        return cls(title, {(): spec}, caption)
+
+    @property
+    def menus(self) -> list[list[str]]:
+        return [list(dict.fromkeys(choices)) for choices in zip(*self.views, strict=True)]
+
+    @property
+    def wide(self) -> bool:
+        """Whether it needs the page's whole width."""
+        return any(_width(spec) > theme.WIDTH for spec in self.views.values())
+
+
+def render(template: str, **values: Any) -> str:
+    """Fill a file of `templates/`. Every value is escaped."""
+    return _environment().get_template(template).render(vega=_vega(), config=theme.CONFIG, **values)
+
+
+def picture(svg: str) -> str:
+    """The address of an image. A browser runs no script and fetches nothing for an SVG shown this way."""
+    if "xmlns=" not in svg:
+        svg = svg.replace("<svg", '<svg xmlns="http://www.w3.org/2000/svg"', 1)
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.encode(errors="replace")).decode()
+
+
+def _width(spec: Spec) -> float:
+    if "vconcat" in spec:
+        return max(map(_width, spec["vconcat"]))
+    beside = spec.get("hconcat") or spec.get("concat") or []
+    width = spec.get("width", theme.WIDTH)
+    return sum(map(_width, beside)) or (width if isinstance(width, int | float) else theme.WIDTH)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment
+
+
+@cache
+def _vega() -> str:
+    """Vega, Vega-Lite and Vega-Embed as one script. Bundling takes seconds, so it is kept between runs."""
+    path = platformdirs.user_cache_path("hidimo") / f"vega-{vl_convert.__version__}.js"
+    with contextlib.suppress(OSError, UnicodeError):
+        if "window.vegaEmbed" in (script := path.read_text(encoding="utf-8"))[-200:]:
+            return script
+    script = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+    with contextlib.suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_suffix(f".{os.getpid()}")
+        draft.write_text(script, encoding="utf-8")
+        draft.replace(path)
+    return script
