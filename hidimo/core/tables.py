@@ -143,7 +143,7 @@ def read_table(path: str | os.PathLike[str], names: Iterable[str] = (), header: 
 
 def read_rows(path: str | os.PathLike[str]) -> tuple[list[Row], str]:
     """The rows that are not empty, of any widths and without empty cells at their ends; and the delimiter."""
-    text = _decoded(Path(path))
+    text = read_text(path)
     if declared := re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.IGNORECASE):
         text, delimiter = text[declared.end() :], declared[1]
     else:
@@ -159,9 +159,9 @@ def read_rows(path: str | os.PathLike[str]) -> tuple[list[Row], str]:
     return rows, delimiter
 
 
-def _decoded(path: Path) -> str:
+def read_text(path: str | os.PathLike[str]) -> str:
     try:
-        data = path.read_bytes()
+        data = Path(path).read_bytes()
         data = gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data
     except (OSError, EOFError) as error:
         raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from None

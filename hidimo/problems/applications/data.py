@@ -62,16 +62,21 @@ def labelled(data: Any, label: Column | None = None, ignore: Columns = None) -> 
     """
     if isinstance(data, str) and data in BUNDLED:
         data = _bundled(data)
-    elif isinstance(data, tuple) and len(data) == 2:
-        data = _joined(*data)
-    sheet = open_sheet(data, names=[name for name in (label, *_listed(ignore)) if isinstance(name, str)])
-    kept = sheet.without(ignore)
-    target = sheet.column(label) if label is not None else kept[-1]
-    if not (kept := [j for j in kept if j != target]):
-        raise InputError(f"{sheet.source} has only a column of labels. Add columns of features.")
-    features = sheet.numbers(kept, fix="; correct it, or name its column in problem.ignore")
+    sheet, columns, target = with_target(data, label, ignore)
     labels, classes = _classes(sheet, target)
-    return Labelled(features, labels, classes, distinct([sheet.name(j) for j in kept]), sheet.rows)
+    names = distinct([sheet.name(j) for j in columns])
+    return Labelled(sheet.features(columns), labels, classes, names, sheet.rows)
+
+
+def with_target(data: Any, target: Column | None, ignore: Columns) -> tuple["Sheet", list[int], int]:
+    """A table, its columns of features, and the column that they are to explain: the last by default."""
+    data = _joined(*data) if isinstance(data, tuple) and len(data) == 2 else data
+    sheet = open_sheet(data, names=[name for name in (target, *_listed(ignore)) if isinstance(name, str)])
+    kept = sheet.without(ignore)
+    last = kept[-1] if target is None else sheet.column(target)
+    if kept == [last]:
+        raise InputError(f"{sheet.source} has only the column {sheet.name(last)!r}. Add columns of features.")
+    return sheet, [j for j in kept if j != last], last
 
 
 class Sheet:
@@ -81,6 +86,10 @@ class Sheet:
         self.source, self.header, self._cells = source, header, cells
         self.width = cells.width if isinstance(cells, Table) else cells.shape[1]
         self.rows = cells.lines if isinstance(cells, Table) else list(range(len(cells)))
+
+    @classmethod
+    def of(cls, table: Table) -> "Sheet":
+        return cls(str(table.path), table.header, table)
 
     def name(self, column: int) -> str:
         return (self.header and self.header[column]) or f"column {column + 1}"
@@ -108,6 +117,9 @@ class Sheet:
             return self._cells.texts(column)
         return ["" if cell is None else str(cell).strip() for cell in self._cells[:, column].tolist()]
 
+    def features(self, columns: Sequence[int]) -> Floats:
+        return self.numbers(columns, fix="; correct it, or name its column in problem.ignore")
+
     def numbers(self, columns: Sequence[int], fix: str = "") -> Floats:
         if isinstance(self._cells, Table):
             try:
@@ -133,9 +145,8 @@ class Sheet:
 def open_sheet(data: Any, names: Sequence[str] = ()) -> Sheet:
     """`data` is the path of a text table or a .npy file, an array, or a data frame."""
     if is_text_file(data):
-        table = read_table(data, names)
-        return Sheet(str(table.path), table.header, table)
-    source, cells = (str(data), _npy(Path(data))) if is_path(data) else ("problem.data", as_array(data))
+        return Sheet.of(read_table(data, names))
+    source, cells = str(data) if is_path(data) else "problem.data", array_of(data)
     if cells.ndim != 2 or not cells.size:
         raise InputError(f"{source} must be a table with rows and columns, got shape {cells.shape}.")
     return Sheet(source, [str(name) for name in data.columns] if hasattr(data, "columns") else None, cells)
@@ -149,7 +160,9 @@ def is_text_file(data: Any) -> bool:
     return is_path(data) and Path(data).suffix.lower() != ".npy"
 
 
-def as_array(data: Any) -> np.ndarray:
+def array_of(data: Any) -> np.ndarray:
+    if is_path(data):
+        return _npy(Path(data))
     try:
         return np.asarray(data.toarray() if hasattr(data, "toarray") else data)
     except ValueError:
@@ -192,7 +205,7 @@ def _bundled(name: str) -> Any:
 def _joined(features: Any, labels: Any) -> Any:
     import pandas as pd
 
-    values, labels = as_array(features), as_array(labels)
+    values, labels = array_of(features), array_of(labels)
     if values.ndim != 2 or labels.shape != (len(values),):
         raise InputError(
             f"problem.data needs one label for each row of features, got shapes {values.shape} and {labels.shape}."
