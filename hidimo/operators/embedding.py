@@ -9,7 +9,7 @@ from numba import njit
 
 from hidimo.core.arrays import Floats, Ints
 
-_TILE = 256  # so many columns of the matrix stay in the first-level cache while every row uses them
+_TILE = 256  # so many columns of the matrix stay in the cache while every row uses them
 
 
 class GaussianEmbedding:
@@ -51,37 +51,42 @@ EMBEDDINGS: dict[str, type[GaussianEmbedding | HashingEmbedding]] = {
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
 def combine(weights: Floats, directions: np.ndarray, centre: Floats) -> Floats:
-    """clip(centre + weights @ directions, 0, 1)."""
-    dim, n_var = directions.shape
-    x = np.empty((len(weights), n_var))
-    tile, total = np.zeros((dim + 3, _TILE)), np.empty(_TILE)
-    w = np.zeros(dim + 3)
-    for start in range(0, n_var, _TILE):
-        width = min(_TILE, n_var - start)
+    """clip(centre + weights @ directions, 0, 1), four rows by four directions at a time."""
+    n, (dim, n_var) = len(weights), directions.shape
+    x = np.empty((n, n_var))
+    w = np.zeros((n + 3, dim + 3))  # padded with zeros, so that every row takes the same steps
+    for i in range(n):
         for k in range(dim):
-            source, target = directions[k, start:], tile[k]
+            w[i, k] = weights[i, k]
+    tile, totals = np.zeros((dim + 3, _TILE)), np.zeros((4, _TILE))
+    for start in range(0, n_var, _TILE):
+        width, middle = min(_TILE, n_var - start), centre[start:]
+        for k in range(dim):
+            source = directions[k, start:]
             for j in range(width):
-                target[j] = source[j]
-        middle = centre[start:]
-        for i in range(len(weights)):
-            for k in range(dim):
-                w[k] = weights[i, k]
-            for j in range(width):
-                total[j] = middle[j]
-            for k in range(0, dim, 4):
-                a, b, c, d = w[k], w[k + 1], w[k + 2], w[k + 3]
+                tile[k, j] = source[j]
+        for i in range(0, n, 4):
+            for row in range(4):
                 for j in range(width):
-                    total[j] = (
-                        total[j]
-                        + a * tile[k, j]
-                        + b * tile[k + 1, j]
-                        + c * tile[k + 2, j]
-                        + d * tile[k + 3, j]
-                    )
-            row = x[i, start:]
-            for j in range(width):
-                row[j] = min(max(total[j], 0.0), 1.0)
+                    totals[row, j] = middle[j]
+            for k in range(0, dim, 4):
+                p, q, r, s = _four(w, i, k), _four(w, i + 1, k), _four(w, i + 2, k), _four(w, i + 3, k)
+                for j in range(width):
+                    a, b, c, d = tile[k, j], tile[k + 1, j], tile[k + 2, j], tile[k + 3, j]
+                    totals[0, j] = totals[0, j] + p[0] * a + p[1] * b + p[2] * c + p[3] * d
+                    totals[1, j] = totals[1, j] + q[0] * a + q[1] * b + q[2] * c + q[3] * d
+                    totals[2, j] = totals[2, j] + r[0] * a + r[1] * b + r[2] * c + r[3] * d
+                    totals[3, j] = totals[3, j] + s[0] * a + s[1] * b + s[2] * c + s[3] * d
+            for row in range(min(4, n - i)):
+                target = x[i + row, start:]
+                for j in range(width):
+                    target[j] = min(max(totals[row, j], 0.0), 1.0)
     return x
+
+
+@njit(cache=True, inline="always")
+def _four(w: Floats, i: int, k: int) -> tuple[float, float, float, float]:
+    return w[i, k], w[i, k + 1], w[i, k + 2], w[i, k + 3]
 
 
 @njit(cache=True, nogil=True)

@@ -114,22 +114,40 @@ def _more_crowded(between: Floats, neighbours: Ints, alive: np.ndarray, i: int, 
 
 @njit(cache=True)
 def replace_neighbours(
-    f: Floats, violation: Floats, holders: Ints, neighbourhoods: Ints, weights: Floats, ideal: Floats
+    f: Floats, violation: Floats, holders: Ints, neighbourhoods: Ints, directions: Floats, most: int
 ) -> None:
-    """MOEA/D's update, in place. The last rows of f are children, one for each row of `neighbourhoods`.
+    """MOEA/D's update, in place. The last rows of f, which is measured from the ideal point, are children.
 
-    `holders[k]` is the row that solves subproblem k; a child takes over where its Chebyshev cost is lower.
+    `holders[k]` is the row that solves subproblem k. A child goes to the neighbourhood of the subproblem
+    that suits it best, and takes over at most `most` there whose Chebyshev cost it lowers.
     """
-    first = len(f) - len(neighbourhoods)
-    for child in range(first, len(f)):
-        for k in neighbourhoods[child - first]:
+    for child in range(len(holders), len(f)):
+        if violation[child] == np.inf:
+            continue
+        home, least = 0, np.inf
+        for k in range(len(directions)):
+            cost = _chebyshev(f, child, directions, k)
+            if cost < least:
+                home, least = k, cost
+        taken = 0
+        for k in neighbourhoods[home]:
             holder = holders[k]
-            new = old = 0.0
-            for m in range(f.shape[1]):
-                new = max(new, weights[k, m] * (f[child, m] - ideal[m]))
-                old = max(old, weights[k, m] * (f[holder, m] - ideal[m]))
-            if violation[child] < violation[holder] or (violation[child] == violation[holder] and new < old):
+            if violation[child] < violation[holder] or (
+                violation[child] == violation[holder]
+                and _chebyshev(f, child, directions, k) < _chebyshev(f, holder, directions, k)
+            ):
                 holders[k] = child
+                taken += 1
+                if taken == most:
+                    break
+
+
+@njit(cache=True)
+def _chebyshev(f: Floats, row: int, directions: Floats, k: int) -> float:
+    cost = 0.0
+    for m in range(f.shape[1]):
+        cost = max(cost, f[row, m] / directions[k, m])
+    return cost
 
 
 def normalized(f: Floats) -> Floats:

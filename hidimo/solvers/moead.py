@@ -17,13 +17,16 @@ from hidimo.solvers.population import Population, check_population
 
 @dataclass
 class Moead(Solver):
-    """One member for each weight vector; a child replaces the neighbours that it improves on.
+    """One member for each direction in objective space; a child replaces neighbours that it improves on.
+
+    The paper breeds one child at a time, which would idle parallel workers. Here a whole generation is
+    bred at once, and each child competes around the direction that suits it best.
 
     Args:
-        population: The most weight vectors to use.
+        population: The most directions to use.
         neighbours: The size of a neighbourhood.
         local_mating: The chance that both parents come from the neighbourhood.
-        batch: Children per batch. The paper breeds one at a time, which would idle parallel workers.
+        replacements: The most members that one child may replace. Many would soon leave only clones.
     """
 
     objectives = "several"
@@ -31,68 +34,63 @@ class Moead(Solver):
     population: int = 100
     neighbours: int = 20
     local_mating: float = 0.9
-    batch: int = 25
+    replacements: int = 3
 
     def __post_init__(self) -> None:
         self.population = checks.whole("solver.population", self.population, minimum=2)
         self.neighbours = checks.whole("solver.neighbours", self.neighbours, minimum=2)
         self.local_mating = checks.number("solver.local_mating", self.local_mating, 0, 1)
-        self.batch = checks.whole("solver.batch", self.batch)
+        self.replacements = checks.whole("solver.replacements", self.replacements)
 
     def check(self, space: Space, horizon: int) -> None:
         super().check(space, horizon)
         check_population(self.population, space)
 
     def setup(self) -> None:
-        self._weights = simplex_lattice(self.space.n_obj, self.population)
-        between = distances(self._weights)
+        self._directions = simplex_lattice(self.space.n_obj, self.population)
+        between = distances(self._directions)
         np.fill_diagonal(between, 0)
         self._neighbourhoods = between.argsort(axis=1, kind="stable")[:, : self.neighbours].copy()
         self._members = Population(self.space)
+        self._children = np.empty((len(self._directions), self.space.dim))
         self._ideal = np.full(self.space.n_obj, np.inf)
-        self._queue = self._turn = np.empty(0, np.int64)
 
     def ask(self) -> Floats:
-        size, near = self._neighbourhoods.shape
-        if len(self._members) < size:
-            return self.rng.random((size - len(self._members), self.space.dim))
-        if not len(self._queue):
-            self._queue = self.rng.permutation(size)
-        self._turn, self._queue = self._queue[: self.batch], self._queue[self.batch :]
-        parents = self._members.slots[self._mates(size, near)]
-        children = np.empty((len(parents), self.space.dim))
-        return breed(self._members.store, parents, self.space.levels, self.rng, out=children)
+        if missing := len(self._directions) - len(self._members):
+            return self.rng.random((missing, self.space.dim))
+        parents = self._members.slots[self._mates()]
+        return breed(self._members.store, parents, self.space.levels, self.rng, out=self._children)
 
     def tell(self, x: Floats, outcome: Outcome) -> None:
-        self._admit(x, outcome, self._neighbourhoods[self._turn])
+        self.inject(x, outcome)
 
     def inject(self, x: Floats, outcome: Outcome) -> None:
-        """Each point may take over the subproblems nearest to its own direction."""
-        with np.errstate(invalid="ignore"):  # failed points have no direction
-            gaps = np.nan_to_num(outcome.f - np.minimum(self._ideal, outcome.f.min(axis=0)), posinf=0)
-        nearest = (gaps[:, None] * self._weights).max(axis=2).argmin(axis=1)
-        self._admit(x, outcome, self._neighbourhoods[nearest])
+        everyone = Outcome.join(self._members.outcome, outcome)
+        holders = np.arange(min(len(everyone), len(self._directions)))
+        f = self._from_ideal(everyone)
+        replace_neighbours(
+            f, everyone.violation, holders, self._neighbourhoods, self._directions, self.replacements
+        )
+        self._members.keep(holders, x, everyone)
 
     def members(self) -> tuple[Floats, Outcome]:
         order = self._members.outcome.order() if len(self._members) else self._members.slots
         return self._members.x[order], self._members.outcome[order]
 
-    def _mates(self, size: int, near: int) -> Ints:
-        """Two distinct subproblems for each of this turn."""
-        local, first, offset = self.rng.random((3, len(self._turn), 1))
-        local = local < self.local_mating
+    def _mates(self) -> Ints:
+        """Two distinct subproblems for each, in a random order."""
+        size, near = self._neighbourhoods.shape
+        local = self.rng.random((size, 1)) < self.local_mating
         pool = np.where(local, near, size)
-        picks = (np.hstack([first * pool, np.floor(first * pool) + 1 + offset * (pool - 1)]) % pool).astype(
-            int
-        )
-        return np.where(local, self._neighbourhoods[self._turn[:, None], picks % near], picks)
+        first = self.rng.integers(pool)
+        picks = np.hstack([first, (first + self.rng.integers(1, pool)) % pool])
+        return np.where(local, self._neighbourhoods[self.rng.permutation(size)[:, None], picks % near], picks)
 
-    def _admit(self, x: Floats, outcome: Outcome, neighbourhoods: Ints) -> None:
-        everyone = Outcome.join(self._members.outcome, outcome)
-        self._ideal = np.minimum(self._ideal, outcome.f[outcome.feasible].min(axis=0, initial=np.inf))
-        holders = np.arange(min(len(everyone), len(self._weights)))
-        if len(self._members) == len(self._weights):
-            replace_neighbours(
-                everyone.f, everyone.violation, holders, neighbourhoods, self._weights, self._ideal
-            )
-        self._members.keep(holders, x, everyone)
+    def _from_ideal(self, outcome: Outcome) -> Floats:
+        """Objectives less the best seen, over their range, so that their units do not matter."""
+        feasible = outcome.f[outcome.feasible]
+        if not len(feasible):
+            return np.zeros_like(outcome.f)
+        self._ideal = np.minimum(self._ideal, feasible.min(axis=0))
+        span = feasible.max(axis=0) - self._ideal
+        return (outcome.f - self._ideal) / np.where(span > 0, span, 1.0)
