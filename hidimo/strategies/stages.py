@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hidimo.core import checks
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.errors import InputError
 from hidimo.core.outcome import Outcome
 from hidimo.core.solver import Injectable, Resizable, Solver
 from hidimo.core.space import Encoded, Points, Space
 from hidimo.core.strategy import Task
-from hidimo.operators.selection import crowded_fitness
+from hidimo.operators.survival import crowded_front, crowded_survivors
 
 
 class Evaluated(NamedTuple):
@@ -28,23 +29,16 @@ class Evaluated(NamedTuple):
 
     def front(self, most: int) -> "Evaluated":
         """The distinct non-dominated points, the least crowded first. With one objective, the best point."""
-        ranks = self.outcome.ranks()
-        rows = np.flatnonzero(ranks == 0)
-        rows = rows[distinct(self.outcome[rows])]
-        if len(rows) > 1:
-            fitness = crowded_fitness(self.outcome[rows].penalized(), ranks[rows])
-            rows = rows[fitness.argsort(kind="stable")[:most]]
-        return self.rows(rows)
+        if self.outcome.f.shape[1] == 1:
+            return self.rows(self.outcome.order()[:1])
+        return self.rows(crowded_front(self.outcome, most).survivors)
+
+    def best(self, most: int) -> "Evaluated":
+        """Distinct points by fronts, and then by crowding."""
+        return self.rows(crowded_survivors(self.outcome, most).survivors)
 
 
 Stage = Generator[Points, Outcome, Evaluated]
-
-
-def distinct(outcome: Outcome) -> Ints:
-    """The first row of each set of equal values, in order."""
-    if len(outcome) == 1:
-        return np.zeros(1, np.int64)
-    return np.sort(np.unique(outcome.penalized(), axis=0, return_index=True)[1])
 
 
 def begin(
@@ -87,8 +81,24 @@ def turn(
     return best
 
 
-def require_several_objectives(strategy: str, space: Space) -> None:
+def population_of(solver: Solver) -> int:
+    return getattr(solver, "population", None) or 100
+
+
+def first_population(task: Task, count: int) -> Stage:
+    """The best known points, and uniform ones for the rest."""
+    known = Evaluated(*task.known).best(count) if task.known else None
+    x = task.rng.random((count - (len(known.x) if known else 0), task.space.dim))
+    drawn = Evaluated(x, (yield x))
+    return known.plus(drawn) if known else drawn
+
+
+def check_several(strategy: str, space: Space, solver: Solver, copies: int) -> None:
+    """Refuse one objective, and so many copies of the solver's population as do not fit in memory."""
     if space.n_obj == 1:
         raise InputError(
             f"{strategy} needs several objectives, and the problem has one. Try strategy=coevolution."
         )
+    size = population_of(solver)
+    what = f"{strategy} with a population of {size:,} and {space.dim:,} variables"
+    checks.fits_in_memory(copies * size * space.dim, what, "Lower solver.population.")

@@ -44,7 +44,7 @@ def differential_groups(task: Task, evaluations: int) -> Generator[Points, Outco
 
 @dataclass(frozen=True, eq=False)
 class _Probes:
-    """Decodes (level, start, stop): the lowest corner, with `group` at that level and a span of `rest` at ½."""
+    """Decodes (level, start, stop): the lowest corner, with `group` at level and a span of `rest` at ½."""
 
     dim: int
     group: Ints
@@ -58,7 +58,7 @@ class _Probes:
 
 
 def _partners(task: Task, probes: _Probes, corner: Floats, end: int) -> Generator[Points, Outcome, Flags]:
-    """Which of the rest interact with the group. Spans still in doubt at evaluation `end` count as doing so."""
+    """Which of the rest interact with the group. Spans still in doubt at evaluation `end` do."""
     raised = _values((yield Encoded(np.array([[1, 0, 0]]), probes)))
     rounding = (np.sqrt(probes.dim) + 2) * 2.0**-53
 
