@@ -1,19 +1,24 @@
-"""Differential evolution, DE/rand/1/bin (Storn and Price, Journal of Global Optimization 11, 1997)."""
+"""Differential evolution: DE/rand/1/bin (Storn and Price, Journal of Global Optimization 11, 1997),
+or JADE without its archive (Zhang and Sanderson, IEEE TEVC 13(5), 2009).
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 
 from hidimo.core import checks
-from hidimo.core.arrays import Floats
+from hidimo.core.arrays import Floats, Ints
 from hidimo.core.outcome import Outcome
 from hidimo.core.solver import Region, Solver
 from hidimo.core.space import Space
-from hidimo.operators.randomness import draw_seed
-from hidimo.operators.variation import copy_rows, differential_trials
-from hidimo.solvers.population import check_population
+from hidimo.operators.randomness import below, bits, draw_seed, uniform
+from hidimo.operators.variation import differential_trials
+from hidimo.solvers.population import Population, check_population
 
 _FEWEST = 4  # a parent and three others
+_ELITE = 0.15  # JADE's p
+_LEARNING = 0.1  # JADE's c
 
 
 @dataclass
@@ -24,6 +29,7 @@ class De(Solver):
         population: Members.
         weight: F, the factor on the difference of two members.
         crossover_rate: CR, the share of a trial's variables that come from the mutant.
+        adaptive: JADE. Trials lean towards the best members, and F and CR follow the values that succeed.
     """
 
     objectives = "one"
@@ -31,58 +37,105 @@ class De(Solver):
     population: int = 100
     weight: float = 0.5
     crossover_rate: float = 0.9
+    adaptive: bool = False
 
     def __post_init__(self) -> None:
         self.population = checks.whole("solver.population", self.population, minimum=_FEWEST)
         self.weight = checks.positive("solver.weight", self.weight)
         self.crossover_rate = checks.number("solver.crossover_rate", self.crossover_rate, 0, 1)
+        self.adaptive = checks.flag("solver.adaptive", self.adaptive)
 
     def check(self, space: Space, horizon: int) -> None:
         super().check(space, horizon)
         check_population(self.population, space)
 
     def setup(self) -> None:
-        self._x = np.empty((0, self.space.dim))
-        self._outcome = Outcome.of(np.empty((0, 1)), np.empty((0, self.space.n_con)))
+        self._members = Population(self.space)
+        self._breeding = False
 
     def ask(self) -> Floats:
-        if len(self._x) < self.population:
-            return self.rng.random((self.population - len(self._x), self.space.dim))
-        return self._trials(self._x)
+        members = self._members
+        missing = self.population - len(members)
+        self._breeding = self._breeding or not missing
+        if not self._breeding:
+            return self.rng.random((missing, self.space.dim))
+        return self._trials(members.store, members.slots, members.outcome.order())
 
     def tell(self, x: Floats, outcome: Outcome) -> None:
-        if len(self._x) < self.population:
-            return self.inject(x, outcome)
-        won = outcome.no_worse_than(self._outcome)
-        rows = np.flatnonzero(won)
-        copy_rows(x, rows, self._x, rows)
-        self._outcome = Outcome.join(self._outcome, outcome)[np.arange(len(x)) + len(x) * won]
+        if not self._breeding:
+            self.inject(x, outcome)
+            self._breeding = True
+            return
+        parents, count = self._members.outcome, len(x)
+        won = outcome.no_worse_than(parents)
+        if self.adaptive:
+            self._adapt(~parents.no_worse_than(outcome))
+        survivors = np.arange(count) + count * won
+        if count < self.population:  # the places that `resize` opened go to the best trials that lost
+            order = outcome.order()
+            survivors = np.append(survivors, count + order[~won[order]][: self.population - count])
+        self._members.keep(survivors, x, Outcome.join(parents, outcome))
 
     def inject(self, x: Floats, outcome: Outcome) -> None:
-        everyone = Outcome.join(self._outcome, outcome)
-        best = everyone.order()[: self.population]
-        self._x, self._outcome = np.vstack([self._x, x])[best], everyone[best]
+        everyone = Outcome.join(self._members.outcome, outcome)
+        self._members.keep(everyone.order()[: self.population], x, everyone)
 
     def members(self) -> tuple[Floats, Outcome]:
-        order = self._outcome.order()
-        return self._x[order], self._outcome[order]
+        members, order = self._members, self._members.outcome.order()
+        return members.store[members.slots[order]], members.outcome[order]
 
     def resize(self, population: int) -> None:
         self.population = max(population, _FEWEST)
-        if len(self._x) > self.population:
-            self.inject(self._x[:0], self._outcome[:0])
+        if len(self._members) > self.population:
+            self.inject(self._members.store[:0], self._members.outcome[:0])
 
     def propose(self, region: Region, x: Floats, outcome: Outcome, count: int) -> Floats:
         """Trials of the region's best points."""
         order = outcome.order()
         inside = order[region.contains(x)[order]]
-        members = x[(inside if len(inside) >= _FEWEST else order)[: self.population]]
-        return region.sample(
-            lambda n: self._trials(self.rng.permutation(np.resize(members, (max(n, _FEWEST), x.shape[1]))))[
-                :n
-            ],
-            count,
-        )
+        best = (inside if len(inside) >= _FEWEST else order)[: self.population]
 
-    def _trials(self, x: Floats) -> Floats:
-        return differential_trials(x, self.weight, self.crossover_rate, draw_seed(self.rng))
+        def draw(n: int) -> Floats:
+            places = self.rng.permutation(max(n, len(best), _FEWEST)) % len(best)
+            return self._trials(x, best[places], places.argsort(kind="stable"))[:n]
+
+        return region.sample(draw, count)
+
+    def _trials(self, x: Floats, rows: Ints, order: Ints) -> Floats:
+        """One trial for each of `x[rows]`, which `order` sorts from best to worst."""
+        if not self.adaptive:
+            return differential_trials(x[rows], self.weight, self.crossover_rate, draw_seed(self.rng))
+        # Cauchy with scale 0.1, cut off below 0 by way of its quantile function.
+        angles = self.rng.uniform(np.arctan(-self.weight / 0.1), np.pi / 2, len(rows))
+        self._weights = np.minimum(self.weight + 0.1 * np.tan(angles), 1.0)
+        self._rates = self.rng.normal(self.crossover_rate, 0.1, len(rows)).clip(0, 1)
+        elite = rows[order[: max(2, round(_ELITE * len(rows)))]]
+        return _trials_towards(x, rows, elite, self._weights, self._rates, draw_seed(self.rng))
+
+    def _adapt(self, improved: np.ndarray) -> None:
+        if improved.any():
+            weights = self._weights[improved]
+            self.weight += _LEARNING * ((weights**2).sum() / weights.sum() - self.weight)
+            self.crossover_rate += _LEARNING * (self._rates[improved].mean() - self.crossover_rate)
+
+
+@njit(cache=True, nogil=True)
+def _trials_towards(
+    x: Floats, rows: Ints, elite: Ints, weights: Floats, rates: Floats, seed: np.uint64
+) -> Floats:
+    """DE/current-to-pbest/1/bin. A coordinate that leaves the box lands halfway from its parent to the bound."""
+    n, dim = len(rows), x.shape[1]
+    trials = np.empty((n, dim))
+    for i in range(n):
+        stream = bits(seed, i)
+        first = below(stream, 0, n - 1)  # two distinct places among the n - 1 that follow i
+        second = (first + 1 + below(stream, 1, n - 2)) % (n - 1)
+        a, b = x[rows[(i + 1 + first) % n]], x[rows[(i + 1 + second) % n]]
+        parent, best, trial = x[rows[i]], x[elite[below(stream, 2, len(elite))]], trials[i]
+        forced, weight, rate = below(stream, 3, dim), weights[i], rates[i]
+        for j in range(dim):
+            value = parent[j] + weight * (best[j] - parent[j] + a[j] - b[j])
+            value = parent[j] / 2 if value < 0 else value
+            value = (parent[j] + 1) / 2 if value > 1 else value
+            trial[j] = value if (uniform(stream, 4 + j) < rate) | (j == forced) else parent[j]
+    return trials

@@ -1,0 +1,61 @@
+"""One way of posing the problem, and the points of several ways as one batch."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hidimo.core.arrays import Flags, Floats, rows_per_chunk
+from hidimo.core.outcome import Outcome
+from hidimo.core.space import Encoded, Points
+
+
+@dataclass(eq=False)
+class Formulation:
+    """A started solver and the embedding that it searches; the original problem has none."""
+
+    label: str
+    solver: Any  # which optional abilities it has depends on the switches
+    embed: Callable[[Floats], Floats] | None = None
+
+    def decode(self, y: Floats) -> Floats:
+        return y if self.embed is None else self.embed(y)
+
+    def receive(self, y: Floats, outcome: Outcome) -> Flags:
+        """Hand evaluated points to the solver. Returns which of them are now among its members."""
+        self.solver.inject(y, outcome)
+        members, held = self.solver.members()
+        alike = (outcome.f[:, None] == held.f).all(axis=2)  # spares comparing long rows that cannot match
+        return np.array([(members[alike[k]] == y[k]).all(axis=1).any() for k in range(len(y))])
+
+
+@dataclass(eq=False)
+class Brood:
+    """Points of one formulation: its solver's own, or else transferred from `source`.
+
+    Attributes:
+        rows, outcome: Once evaluated, their place in the generation and their values.
+    """
+
+    form: Formulation
+    y: Floats
+    source: Formulation | None = None
+    rows: slice = field(init=False)
+    outcome: Outcome = field(init=False)
+
+
+def evaluate(broods: list[Brood], n_var: int) -> Generator[Points, Outcome, Outcome]:
+    """A generation is one batch, which keeps parallel workers busy, unless it would take much memory."""
+    if sum(len(brood.y) for brood in broods) <= rows_per_chunk(n_var):
+        outcome = yield np.concatenate([brood.form.decode(brood.y) for brood in broods])
+    else:
+        parts = []
+        for brood in broods:
+            parts.append((yield Encoded(brood.y, brood.form.embed) if brood.form.embed else brood.y))
+        outcome = Outcome.join(*parts)
+    start = 0
+    for brood in broods:
+        brood.rows = slice(start, start := start + len(brood.y))
+        brood.outcome = outcome[brood.rows]
+    return outcome
