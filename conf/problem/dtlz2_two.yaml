@@ -1,0 +1,3 @@
+_target_: hidimo.problems.dtlz2
+n_var: 18
+n_obj: 2
