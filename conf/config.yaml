@@ -24,3 +24,5 @@ hydra:
     name: hidimo
   run:
     dir: ""  # left empty, a folder under runs/ is named after the settings
+  sweep:
+    dir: ""  # likewise for -m; name one to add seeds or methods later

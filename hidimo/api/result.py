@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hidimo.api import wording
+from hidimo.core.errors import InputError
 from hidimo.runtime import stored
 from hidimo.runtime.files import write_text
 from hidimo.runtime.run_data import RunData
@@ -20,7 +21,7 @@ class Result(RunData):
     """The front of a run, in the user's units and signs, and how it was found.
 
     Attributes:
-        x, f, g: Designs, objectives and constraints: (n, n_var), (n, n_obj), (n, n_con). One objective has n = 1.
+        x, f, g: Designs, objectives, constraints: (n, n_var), (n, n_obj), (n, n_con). One objective has n = 1.
         feasible: False when no point met the constraints; the rows are then the least violating.
         status: "finished", "target", "time_limit", "stopped", "interrupted", "failed", "error" or "running".
         evaluations, failures, budget: Counts. Failures are among the evaluations.
@@ -92,10 +93,10 @@ class Result(RunData):
         }
 
     def report(self, path: str | os.PathLike[str] | None = None) -> Path:
-        """Write a page of the front and its convergence that opens offline; by default in the run's folder."""
+        """Write a page of the run that opens offline; by default `report.html` in the run's folder."""
         from hidimo.api.run_page import run_page
 
-        path = Path(path) if path else (self.folder or Path()) / "report.html"
+        path = page_path(path, self.folder)
         write_text(path, run_page(self))
         return path
 
@@ -127,3 +128,15 @@ class Result(RunData):
             ("time", f"optimiser {self.optimizer_seconds:.3g} s, objective {self.objective_seconds:.3g} s")
         )
         return facts + ([("folder", str(self.folder))] if self.folder else [])
+
+
+def page_path(path: str | os.PathLike[str] | None, folder: Path | None) -> Path:
+    """Where a report goes: the file named, or `report.html` in the folder named or else the given one."""
+    path = Path(path or folder or ".")
+    if path.is_dir():
+        return path / "report.html"
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(
+            f"A report is a web page, so name a file that ends in .html, or a folder; got {path}."
+        )
+    return path

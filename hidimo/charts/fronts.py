@@ -83,7 +83,7 @@ def side_by_side(fronts: Fronts, names: Sequence[str], true: Floats | None = Non
 def matrix(fronts: Fronts, names: Sequence[str], true: Floats | None = None) -> Spec:
     """Every pair of objectives. Dragging over one panel fills the selection "brush" in all."""
     count = len(names)
-    side = min(210, 800 // (count - 1))
+    side = min(210, 680 // (count - 1))
     pairs = [[(across, up) for across in range(up)] for up in range(1, count)]
     if count == 3:
         pairs = [[(0, 1), (0, 2), (1, 2)]]
@@ -93,6 +93,9 @@ def matrix(fronts: Fronts, names: Sequence[str], true: Floats | None = None) -> 
         if count > 3:
             position["x"]["title"] = position["x"]["title"] if up == count - 1 else None
             position["y"]["title"] = position["y"]["title"] if across == 0 else None
+        for channel in position.values():
+            channel["axis"] |= {"tickCount": 4, "titleLimit": side}
+        position["y"]["axis"]["minExtent"] = 36
         points = {
             "mark": {"type": "point", "filled": True, "size": 30},
             "params": [{"name": "brush", "select": {"type": "interval"}}],
@@ -139,7 +142,7 @@ def parallel(fronts: Fronts, names: Sequence[str], extent: Floats | None = None)
         },
     }
     ends = theme.data(
-        {"key": key, "name": name, "low": f"{least:.3g}", "high": f"{most:.3g}"}
+        {"key": key, "name": name, "low": _end(least, most - least), "high": _end(most, most - least)}
         for key, name, least, most in zip(keys, names, low, high, strict=True)
     )
     width = max(880, 44 * len(names))
@@ -156,6 +159,11 @@ def parallel(fronts: Fronts, names: Sequence[str], extent: Floats | None = None)
         text("name", "height", 30, color=theme.INK, fontWeight=600, fontSize=12),
     ]
     return {"width": width, "height": 230, "layer": [axes, lines, *labels]}
+
+
+def _end(value: float, span: float) -> str:
+    """With the digits that tell an axis's two ends apart, and no more."""
+    return f"{round(value, 2 - int(np.floor(np.log10(span)))) + 0.0:.9g}" if span else f"{value:.4g}"
 
 
 def _rows(fronts: Fronts, most: int) -> list[Row]:

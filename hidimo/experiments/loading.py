@@ -1,10 +1,25 @@
 """Reading what was saved, as data."""
 
 import os
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hidimo.api.result import Result
+from hidimo.core.errors import FolderError
+from hidimo.experiments import sweep_folder
+
+if TYPE_CHECKING:
+    from hidimo.experiments.study import Study
 
 
-def load(folder: str | os.PathLike[str]) -> Result:
-    """Read a run's folder. Nothing in it is instantiated or unpickled."""
+def load(folder: str | os.PathLike[str]) -> "Result | Study":
+    """Read the folder of a run or of a sweep. Nothing in it is instantiated or unpickled."""
+    if sweep_folder.is_sweep(Path(folder)):
+        from hidimo.experiments.study import Study
+
+        return Study._read(folder)
+    if not Path(folder, "result.json").exists():
+        raise FolderError(
+            f"{folder} holds no result.json or sweep.json. Name the folder of a run or of a sweep."
+        )
     return Result._read(folder)

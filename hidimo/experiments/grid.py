@@ -1,0 +1,174 @@
+"""From a sweep's overrides to its runs, all composed before the first starts."""
+
+import copy
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import xxhash
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override
+from hydra.errors import ConfigCompositionException
+from omegaconf import DictConfig, open_dict
+
+from hidimo.core import checks
+from hidimo.core.errors import InputError
+from hidimo.experiments import composing
+from hidimo.runtime.folder import flattened, may_change
+
+_LONGEST_LIST = 60  # characters; a longer one is cut, and told apart by a digest
+
+
+@dataclass(frozen=True)
+class Planned:
+    """One run: the name of its folder, its resolved settings, and those that identify it, by dotted key."""
+
+    name: str
+    job: dict[str, Any]
+    settings: dict[str, Any]
+    overrides: list[str]
+
+
+class Grid:
+    """Every combination of the overrides and of `hydra.sweeper.params`, as Hydra's basic sweeper has them.
+
+    Attributes:
+        config: The config before anything is swept; its `hydra` node holds the launcher and the folder.
+        unused: For each setting that only some of the swept options have, those that lack it.
+    """
+
+    def __init__(
+        self, overrides: Sequence[str], config_dirs: composing.Folders = (), config_name: str = "config"
+    ) -> None:
+        self._folders, self._config_name = config_dirs, config_name
+        self._loader = composing.config_loader(config_dirs)
+        self._parse = cache(OverridesParser.create(config_loader=self._loader).parse_override)
+        self._composed = cache(self._compose)
+        self.unused: dict[str, set[str]] = {}
+        self._used: set[str] = set()
+        for override in overrides:
+            if not isinstance(override, str):
+                raise InputError(f'An override must be text such as "seed=range(5)", got {override!r:.60}.')
+        with composing.plain_errors():
+            self._hydra = [each for each in overrides if self._parse(each).is_hydra_override()]
+            combinations = list(self._combinations([each for each in overrides if each not in self._hydra]))
+            if not combinations:
+                raise InputError(
+                    "This sweep has no runs. Check for an empty range, or a glob that matches nothing."
+                )
+            jobs = [self._job(each) for each in combinations]
+        for key in self.unused.keys() - self._used:
+            raise composing.unknown_key(key, self._composed(self._groups(combinations[0])))
+        self.runs = _named(jobs)
+
+    def _combinations(self, overrides: list[str]) -> Iterator[list[str]]:
+        """The experiment is chosen first, since it brings a sweep of its own."""
+        experiments = [each for each in overrides if self._parse(each).key_or_group == "experiment"]
+        rest = [each for each in overrides if each not in experiments]
+        for experiment in self._crossed(experiments):
+            self.config = self._base([*experiment, *self._hydra])
+            params = self.config.hydra.sweeper.params or {}
+            yield from self._crossed(
+                [*experiment, *(f"{key}={value}" for key, value in params.items()), *rest]
+            )
+
+    def _base(self, overrides: list[str]) -> DictConfig:
+        try:
+            config = composing.compose(overrides, self._folders, self._config_name, multirun=True)
+        except InputError as error:
+            if str(error).startswith("Unknown hydra/launcher 'submitit"):
+                checks.installed("submitit", "slurm", "This launcher")
+            if unknown := re.match(r"Unknown setting '(hydra\.launcher\..*?)'", str(error)):
+                raise InputError(
+                    f"The launcher has no setting {unknown[1]}. Check its name, and choose the launcher "
+                    "that has it, as in hydra/launcher=joblib hydra.launcher.n_jobs=2."
+                ) from None
+            raise
+        if not config.hydra.sweeper._target_.endswith(".BasicSweeper"):
+            raise InputError("A sweep crosses lists of values, so only hydra/sweeper=basic can be used.")
+        return config
+
+    def _crossed(self, overrides: list[str]) -> list[list[str]]:
+        return BasicSweeper.split_arguments([self._parse(each) for each in overrides], None)[0]
+
+    def _groups(self, overrides: list[str]) -> tuple[str, ...]:
+        return tuple(each for each in overrides if self._chooses_option(self._parse(each)))
+
+    def _chooses_option(self, override: Override) -> bool:
+        key = override.key_or_group
+        is_group = key in self.config.hydra.runtime.choices or self._loader.repository.group_exists(key)
+        return is_group and not isinstance(override.value(), dict)
+
+    def _compose(self, groups: tuple[str, ...]) -> DictConfig:
+        """Composing is slow, so it is done once for all runs that choose the same options."""
+        config = composing.compose([*groups, *self._hydra], self._folders, self._config_name)
+        choices = dict(config.hydra.runtime.choices)
+        with open_dict(config):
+            del config["hydra"]
+            config["hydra"] = {
+                "runtime": {"choices": {key: choices[key] for key in choices if "/" not in key}}
+            }
+        return config
+
+    def _job(self, overrides: list[str]) -> tuple[dict[str, Any], list[str]]:
+        """The resolved settings, and the overrides that applied."""
+        groups = self._groups(overrides)
+        config, applied = copy.deepcopy(self._composed(groups)), list(groups)
+        for text in (each for each in overrides if each not in groups):
+            key = self._parse(text).key_or_group
+            try:
+                ConfigLoaderImpl._apply_overrides_to_config([self._parse(text)], config)
+            except ConfigCompositionException as error:
+                if not str(error).startswith("Could not override"):
+                    raise
+                group = key.partition(".")[0]
+                self.unused.setdefault(key, set()).add(f"{group}={config.hydra.runtime.choices.get(group)}")
+            else:
+                self._used.add(key)
+                applied.append(text)
+        return composing.settings(config, self._folders), applied
+
+
+def key_of(override: str) -> str:
+    return override.partition("=")[0].lstrip("+~")
+
+
+def _named(jobs: list[tuple[dict[str, Any], list[str]]]) -> list[Planned]:
+    """A stop rule always tells runs apart; the executor and the like only where the sweep varies them."""
+    given = {override for _, overrides in jobs for override in overrides}
+    swept = {key for key, values in Counter(map(key_of, given)).items() if values > 1}
+
+    def identifies(key: str) -> bool:
+        if key.startswith(("display.", "workdir.", "names.")):
+            return False
+        return (
+            not may_change(key) or key.startswith("evaluation.") or bool({key, key.partition(".")[0]} & swept)
+        )
+
+    runs: dict[str, Planned] = {}
+    for job, overrides in jobs:
+        settings = {key: _cell(value) for key, value in flattened(job).items() if identifies(key)}
+        settings |= job["names"]
+        digest = xxhash.xxh3_64_hexdigest(json.dumps(settings, sort_keys=True).encode())[:10]
+        words = [*filter(None, job["names"].values()), f"seed{job['seed']}"]
+        name = re.sub(r"[^\w-]", "_", "-".join(words))[:100] + f"-{digest}"
+        runs.setdefault(name, Planned(name, job, settings, overrides))
+    return list(runs.values())
+
+
+def _cell(value: Any) -> Any:
+    """A setting as one cell of a table. 1e3 and 1000 are the same setting."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
+    if isinstance(value, str | int | None) or (isinstance(value, float) and abs(value) < float("inf")):
+        return value
+    text = json.dumps(value, separators=(",", ":"), ensure_ascii=False, default=str)
+    if len(text) <= _LONGEST_LIST:
+        return text
+    return f"{text[:20]}…{xxhash.xxh3_64_hexdigest(text.encode())[:10]}"

@@ -1,0 +1,81 @@
+"""A study as a page that opens offline."""
+
+import shlex
+from collections.abc import Callable
+
+from hidimo.api import wording
+from hidimo.charts import pages
+from hidimo.experiments import study_figures, trials
+from hidimo.experiments.comparison import Comparison
+from hidimo.experiments.layout import Layout
+
+
+def study_page(
+    title: str,
+    layout: Layout,
+    table: Callable[[str | None], Comparison],
+    indicator: str | None,
+    most_problems: int | None = None,
+) -> str:
+    """`table` makes the comparison for an indicator. The one asked for comes first, and a menu has the rest."""
+    first = " / ".join(dict.fromkeys(layout.indicator(problem, indicator) for problem in layout.cells))
+    sheets = {first: table(indicator)._sheet()}
+    sheets |= {name: table(name)._sheet() for name in layout.indicators if name != first}
+    problems = list(layout.cells)[:most_problems]
+    lacking = [
+        (trials.problem_label(run, layout.keys), trials.method_label(run, layout.keys), run)
+        for run in layout.runs
+        if run.shortfall
+    ]
+    return pages.render(
+        "study.html",
+        title=title,
+        lead=f"Varied: {', '.join(layout.keys)}" if layout.keys else "",
+        facts=_facts(layout),
+        warnings=caveats(layout),
+        sheets=sheets,
+        settings=study_figures.setting_figures(layout, indicator),
+        problems={problem: study_figures.problem_figures(layout, problem, indicator) for problem in problems},
+        undrawn=len(layout.cells) - len(problems),
+        lacking=[
+            [problem, method, run.settings.get("seed"), run.shortfall] for problem, method, run in lacking
+        ],
+        runs=[
+            [run.folder.name if run.folder else "", run.status, shlex.join(run.overrides)]
+            for run in layout.runs
+        ],
+    )
+
+
+def caveats(layout: Layout) -> list[str]:
+    notes = []
+    if count := sum(bool(run.shortfall) for run in layout.runs):
+        notes.append(
+            f"{count:,} of {len(layout.runs):,} runs failed, are unfinished or are infeasible, and do not count."
+        )
+    results = [run.result for run in layout.runs if run.result and not run.shortfall]
+    if count := sum(result.status != "finished" for result in results):
+        notes.append(
+            f"{count:,} of the runs that count met a target or a time limit before their budget was spent."
+        )
+    if any(result.hypervolume_is_estimate for result in results):
+        notes.append("With so many objectives, the hypervolume is an estimate.")
+    return notes
+
+
+def _facts(layout: Layout) -> list[tuple[str, str, str]]:
+    results = [run.result for run in layout.runs if run.result]
+    failures = sum(result.failures for result in results)
+    seconds = sum(result.optimizer_seconds + result.objective_seconds for result in results)
+    return [
+        ("problems", f"{len(layout.cells):,}", ""),
+        ("methods", f"{len(layout.methods):,}", ""),
+        ("seeds", f"{len(trials.grouped(layout.runs, ['seed'])):,}", ""),
+        ("runs finished", f"{sum(run.finished for run in layout.runs):,}", f"of {len(layout.runs):,}"),
+        (
+            "evaluations",
+            f"{sum(result.evaluations for result in results):,}",
+            f"{failures:,} failed" * bool(failures),
+        ),
+        ("time", wording.duration(seconds), "summed over the runs"),
+    ]

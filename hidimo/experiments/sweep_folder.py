@@ -1,0 +1,75 @@
+"""A sweep's folder: `sweep.json`, which lists every run ever planned, and one run folder for each."""
+
+import contextlib
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from hidimo.core.errors import FolderError
+from hidimo.runtime import stored
+from hidimo.runtime.files import write_json, write_text
+from hidimo.runtime.folder import JOURNAL
+from hidimo.runtime.run_data import FINISHED
+
+FORMAT_VERSION = 1
+INDEX = "sweep.json"
+ERROR = "error.txt"  # in a run's folder: why its last attempt failed, in one line and then in full
+
+Index = dict[str, dict[str, Any]]  # by folder name: "overrides" and "settings"
+
+
+def is_sweep(folder: Path) -> bool:
+    return (folder / INDEX).is_file()
+
+
+def read_index(folder: Path) -> Index:
+    path = folder / INDEX
+    try:
+        index = json.loads(path.read_bytes())
+        if (version := index["format_version"]) > FORMAT_VERSION:
+            raise FolderError(
+                f"{folder} has format_version {version}, and this hidimo reads up to {FORMAT_VERSION}. "
+                "Upgrade hidimo."
+            )
+        runs = {
+            name: {"overrides": list(map(str, run["overrides"])), "settings": dict(run["settings"])}
+            for name, run in index["runs"].items()
+        }
+        if not runs or not all(re.fullmatch(r"[\w-]+", name) for name in runs):
+            raise ValueError("its runs must be folders beside it")
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        raise FolderError(
+            f"Cannot read {path} ({type(error).__name__}: {error}). "
+            "Remove that file and run the sweep again; finished runs are kept."
+        ) from error
+    return runs
+
+
+def extend_index(folder: Path, runs: Index) -> None:
+    if (folder / JOURNAL).exists():
+        raise FolderError(f"{folder} holds a single run. Give the sweep a folder of its own.")
+    earlier = read_index(folder) if is_sweep(folder) else {}
+    write_json(folder / INDEX, {"format_version": FORMAT_VERSION, "runs": earlier | runs}, indent=1)
+
+
+def is_finished(run: Path) -> bool:
+    """Ended by a stop rule, with files that can be read."""
+    try:
+        return stored.read_summary(run).get("status") in FINISHED and bool(stored.read(run))
+    except FolderError:
+        return False
+
+
+def record_error(run: Path, line: str, detail: str = "") -> str:
+    with contextlib.suppress(OSError, FolderError):  # the disk may be the very cause
+        run.mkdir(exist_ok=True)
+        write_text(run / ERROR, f"{line}\n\n{detail}".encode(errors="replace").decode())
+    return line
+
+
+def read_error(run: Path) -> str | None:
+    try:
+        return (run / ERROR).read_text(encoding="utf-8", errors="replace").partition("\n")[0]
+    except OSError:
+        return None
