@@ -41,7 +41,7 @@ class Nsga3(Evolution):
         f, gaps = f - self._ideal, candidates - self._ideal
         reach = np.where(f[first_front].any(axis=0), f[first_front].max(axis=0), f.max(axis=0))
         reach = np.where(reach > 0, reach, 1.0)
-        # Nearly on an axis counts as on it, or a poor point there would stay extreme (Blank, Deb and Roy 2019).
+        # As in pymoo, nearly on an axis counts as on it, or a poor point there would stay extreme.
         scaled = np.where(gaps < 1e-3 * reach, 0, gaps / reach)
         weights = np.where(np.eye(len(reach)), 1, 1e6)
         extreme = (scaled * weights[:, None]).max(axis=2).argmin(axis=1)

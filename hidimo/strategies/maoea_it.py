@@ -1,4 +1,4 @@
-"""MaOEA-IT, many-objective search in two independent stages (Sun, Xue, Zhang and Yen, IEEE TEVC 23(5), 2019)."""
+"""MaOEA-IT, a search in two independent stages (Sun, Xue, Zhang and Yen, IEEE TEVC 23(5), 2019)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

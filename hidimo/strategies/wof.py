@@ -37,7 +37,7 @@ class Wof(Strategy):
 
     Args:
         groups: γ, the number of groups, and so of weights.
-        grouping: "linear" cuts the variables by index, "ordered" by their values in the pivot, and
+        grouping: "ordered" cuts the variables by their values in the pivot, "linear" by index, and
             "random" anew for each pivot.
         full_evaluations: t₁, spent on the whole problem in each round.
         weight_evaluations: t₂, spent on the weights of each pivot.
@@ -45,14 +45,14 @@ class Wof(Strategy):
     """
 
     groups: int = 4
-    grouping: str = "linear"
+    grouping: str = "ordered"
     full_evaluations: int = 1000
     weight_evaluations: int = 500
     weighted_share: float = 0.5
 
     def __post_init__(self) -> None:
         self.groups = checks.whole("strategy.groups", self.groups)
-        self.grouping = checks.choice("strategy.grouping", self.grouping, ("linear", "ordered", "random"))
+        self.grouping = checks.choice("strategy.grouping", self.grouping, ("ordered", "linear", "random"))
         self.full_evaluations = checks.whole("strategy.full_evaluations", self.full_evaluations)
         self.weight_evaluations = checks.whole("strategy.weight_evaluations", self.weight_evaluations)
         self.weighted_share = checks.number("strategy.weighted_share", self.weighted_share, 0, 1)
