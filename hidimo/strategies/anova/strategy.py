@@ -1,0 +1,238 @@
+"""The strategy: analyse, split, solve the blocks, and validate members of their product."""
+
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hidimo.core import checks
+from hidimo.core.arrays import Floats
+from hidimo.core.errors import InputError
+from hidimo.core.outcome import Outcome
+from hidimo.core.solver import Injectable, Solver
+from hidimo.core.space import Points, Space
+from hidimo.core.strategy import Search, Strategy, Task, drive, share_known
+from hidimo.solvers.defaults import general_solver
+from hidimo.solvers.rvea import Rvea
+from hidimo.strategies.anova.answer import Answer
+from hidimo.strategies.anova.blockwise import Blockwise
+from hidimo.strategies.anova.findings import Anchored, Findings
+from hidimo.strategies.anova.structure import Block, Splitting, Structure
+from hidimo.strategies.anova.survey import Survey
+
+ANCHORS = ("centre", "zero", "x0")
+SURFACES = ("function", "metamodel")
+
+_TRUSTED = 0.05  # the share of a variance that may be unexplained when links are cut
+_POINTS_PER_VARIABLE = {"chaos": 50, "sobol_metamodel": 50, "sobol": 200}
+_WARM_GENERATIONS = 30
+_MOST_STARTS = 100
+_PATIENCE = 20  # failures without one success, after which the anchor is blamed
+
+
+@dataclass
+class Anova(Strategy):
+    """Learns which variables move which objectives, cuts the weak links, and solves the blocks that remain.
+
+    Args:
+        delta: δ. A variable is linked to an objective or constraint if its total index is at least this.
+        rule: How δ is chosen if it is not given: "variance_budget", the largest that ignores no more than
+            that share of any variance, or the paper's "first_split", the least that splits or drops anything.
+        variance_budget: The share for the first rule.
+        n_subproblems: So many blocks, by the least δ that gives them. Overrules `rule`.
+        min_variables: A block with fewer variables is merged into another.
+        estimator: "chaos", "sobol" (SALib's samples of the function) or "sobol_metamodel" (of the chaos).
+        interactions: False fits main effects only, and samples no pairwise indices.
+        tolerance: The design grows until the fit misses no more than this share of any variance.
+        screen: First find the variables that matter, by halving groups. By default, above 40 variables.
+        analysis_budget: The most evaluations for the analysis. By default half the budget, and at most
+            50 a variable (200 for "sobol"); on the metamodel, all but those for validation.
+        solve_on: "function" or "metamodel".
+        generations: Batches of each block's solver on the metamodel.
+        anchor: Where dropped variables stay: "centre", "zero", or "x0" for the best known design.
+        validation: Members of the product that are evaluated at the end. They give ε, and are the result.
+    """
+
+    delta: float | None = None
+    rule: str = "variance_budget"
+    variance_budget: float = 0.01
+    n_subproblems: int | None = None
+    min_variables: int = 1
+    estimator: str = "chaos"
+    interactions: bool = True
+    tolerance: float = 0.01
+    screen: bool | None = None
+    analysis_budget: int | None = None
+    solve_on: str = "function"
+    generations: int = 100
+    anchor: str = "centre"
+    validation: int = 100
+
+    def __post_init__(self) -> None:
+        vars(self).update(vars(self.splitting().check_settings("strategy.")))
+        vars(self).update(vars(self.survey().check_settings("strategy.")))
+        if self.analysis_budget is not None:
+            self.analysis_budget = checks.whole("strategy.analysis_budget", self.analysis_budget, minimum=0)
+        self.solve_on = checks.choice("strategy.solve_on", self.solve_on, SURFACES)
+        self.generations = checks.whole("strategy.generations", self.generations)
+        self.anchor = checks.choice("strategy.anchor", self.anchor, ANCHORS)
+        self.validation = checks.whole("strategy.validation", self.validation)
+
+    def splitting(self) -> Splitting:
+        return Splitting(self.delta, self.rule, self.variance_budget, self.n_subproblems, self.min_variables)
+
+    def survey(self) -> Survey:
+        return Survey(self.estimator, self.interactions, self.tolerance, self.screen)
+
+    def default_solver(self, space: Space) -> Solver:
+        return Rvea() if space.n_obj > 1 else general_solver(space)
+
+    def check(self, space: Space, solver: Solver, budget: int) -> None:
+        self.survey().check(space, "strategy.")
+        if (self.n_subproblems or 0) > (most := min(space.dim, space.n_obj + space.n_con)):
+            raise InputError(f"strategy.n_subproblems is {self.n_subproblems}; this problem allows {most}.")
+        # The blocks are not known yet, so try the smallest that this solver could be given.
+        solver.check(Space.box(1, 1 if solver.objectives == "one" else min(space.n_obj, 2)), budget)
+
+    def search(self, task: Task, solver: Solver) -> Search:
+        anchor = self._anchor(task)
+        findings = yield from self._analyse(task, anchor)
+        structure = self._split(task, findings) if findings else None
+        if findings and structure:
+            yield from self._solve(
+                task, solver, findings, structure.blocks, Anchored(anchor, findings.variables)
+            )
+        if task.remaining:
+            whole = task.start(self._suited(task, solver, task.space))
+            if findings and len(findings.variables) == task.space.dim and isinstance(whole, Injectable):
+                whole.inject(findings.u, findings.outcome)
+            else:
+                share_known(task, whole)
+            yield from drive(task, whole)
+
+    def _anchor(self, task: Task) -> Floats:
+        if self.anchor != "x0":
+            return task.space.zero if self.anchor == "zero" else np.full(task.space.dim, 0.5)
+        if not task.known:
+            raise InputError("strategy.anchor=x0 needs a known design that did not fail. Give one as x0.")
+        return task.known[0][0]
+
+    def _analyse(self, task: Task, anchor: Floats) -> Generator[Points, Outcome, Findings | None]:
+        survey, began, on_metamodel = self.survey(), task.spent, self.solve_on == "metamodel"
+        limits: tuple[int, int | None]
+        if self.analysis_budget is not None:
+            limits = min(self.analysis_budget, task.remaining), None
+        elif on_metamodel:
+            limits = task.remaining - self._reserve(task.remaining), None
+        else:
+            limits = task.remaining // 2, _POINTS_PER_VARIABLE[self.estimator]
+        findings = yield from survey.run(task, anchor, *limits, exhaust=on_metamodel)
+        if findings is None:
+            task.note(
+                f"The analysis learned nothing from {task.spent - began:,} evaluations (too few, or too many "
+                "variables matter), so the rest went to the whole problem."
+            )
+        elif (
+            findings.unexplained > _TRUSTED
+            and findings.unseen.max() <= _TRUSTED
+            and self.analysis_budget is None
+        ):
+            # Differences show which links are absent however rugged the function is.
+            sampled = yield from survey.resample(task, anchor, findings, task.remaining // 4)
+            if sampled:
+                task.note("No polynomial fitted well, so the indices were sampled from the function.")
+                return sampled
+        return findings
+
+    def _split(self, task: Task, findings: Findings) -> Structure | None:
+        """The structure to solve by, or None for the whole problem."""
+        findings.record(task, Splitting().split(findings.total, findings.unseen))  # in case the settings fail
+        structure = self.splitting().split(findings.total, findings.unseen)
+        if findings.doubt:
+            task.note(f"The analysis did not converge: {findings.doubt}.")
+        insisted = self.delta is not None or self.n_subproblems is not None
+        if findings.unseen.max() > _TRUSTED:
+            task.note("Too many variables matter, so the rest of the budget went to the whole problem.")
+            return None
+        if findings.unexplained > _TRUSTED and not insisted:
+            everything = Block(*map(np.arange, findings.total.shape))
+            structure = replace(structure, delta=0.0, blocks=[everything], lost=findings.unseen)
+        findings.record(task, structure)
+        count = len(structure.blocks)
+        dropped = task.space.dim - sum(len(block.variables) for block in structure.blocks)
+        if not count or (count == 1 and not dropped):
+            task.note("Nothing could be split off or dropped, so the rest went to the whole problem.")
+            return None
+        task.note(
+            f"At δ = {structure.delta:.3g} there {'is 1 block' if count == 1 else f'are {count} blocks'}, with "
+            f"{dropped:,} of {task.space.dim:,} variables dropped and {structure.lost.max():.2%} of a variance ignored."
+        )
+        return structure
+
+    def _solve(
+        self, task: Task, solver: Solver, findings: Findings, blocks: list[Block], anchored: Anchored
+    ) -> Search:
+        """Returns before the budget is spent only if the joined points cannot be evaluated."""
+        space, means = task.space, np.array([fit.coefficients[0] for fit in findings.model.fits])
+        constants = means[: space.n_obj]
+        guess, real = Blockwise(blocks, space, anchored), Blockwise(blocks, space, anchored)
+        solvers = [self._suited(task, solver, part.space) for part in real.parts]
+        if self.solve_on == "metamodel":
+            guess.solve_on(findings.model, solvers, self.generations, task)
+            answer = Answer(task, guess, constants)
+            while 0 < task.remaining <= 10 * self.validation and len(answer.u) < guess.size:
+                yield from answer.validate(task.remaining)
+            if not task.remaining:
+                answer.record()
+                return self._report(answer)
+            task.note(
+                "The metamodel could not use the whole budget, so the search went on with the function."
+            )
+        else:
+            defaults = [self.default_solver(part.space) for part in guess.parts]
+            guess.solve_on(findings.model, defaults, _WARM_GENERATIONS, task)
+
+        began = task.spent
+        real.start([task.start(each, part.space) for each, part in zip(solvers, real.parts, strict=True)])
+        if count := min(task.remaining // 4, _MOST_STARTS):
+            known = task.known[0][: count // 2, anchored.variables] if task.known else findings.u[:0]
+            starts = [(known[:, p.columns], p.u[p.spread(count - len(known))]) for p in guess.parts]
+            yield from real.seed([np.vstack(each) for each in starts])
+        answer = Answer(task, real, constants)
+        while task.remaining:
+            if not real.size and task.spent - began >= _PATIENCE:
+                return task.note(
+                    "The blocks' joined points all failed, so the rest went to the whole problem."
+                )
+            reserve = min(self._reserve(task.budget - began), real.size) if len(blocks) > 1 else 0
+            if task.remaining <= reserve:
+                yield from answer.validate(task.remaining)
+                continue
+            yield from real.step(task.remaining - reserve)
+            answer = Answer(task, real, constants)
+            if len(blocks) == 1:
+                answer.take_as_evaluated()
+            answer.record()
+        return self._report(answer)
+
+    def _reserve(self, budget: int) -> int:
+        """For validation."""
+        return min(self.validation, budget // 2 if self.solve_on == "metamodel" else max(budget // 4, 1))
+
+    def _report(self, answer: Answer) -> None:
+        if answer.epsilon is not None and (len(answer.blockwise.parts) > 1 or answer.epsilon):
+            answer.task.note(
+                f"The product of the fronts has {answer.blockwise.size:,} members; "
+                f"the {len(answer.u):,} evaluated lie within ε = {answer.epsilon:.3g} of their values there."
+            )
+
+    def _suited(self, task: Task, solver: Solver, space: Space) -> Solver:
+        """The solver if it can search this space, and else the default."""
+        try:
+            solver.check(space, max(task.remaining, 1))
+        except InputError as error:
+            other = self.default_solver(space)
+            cause = str(error).replace("the problem has", "a part has").split(". ")[0].rstrip(".")
+            task.note(f"{cause}, so {type(other).__name__} searched that.")
+            return other
+        return solver
