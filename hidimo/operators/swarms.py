@@ -34,14 +34,17 @@ def learn(x: Floats, velocity: Floats, losers: Ints, winners: Ints, social: floa
     if social:
         for row in x:
             for j in range(dim):
-                mean[j] += row[j] / len(x)
+                mean[j] += row[j]
+        mean /= len(x)
     words = np.empty(dim, np.uint64)
-    draws = words.view(np.uint16)  # three factors for a variable from one random word
+    draws = words.view(np.uint16)  # three factors from each random word
+    r1, r2, r3 = draws[:dim], draws[dim:], draws[2 * dim :]
     for k in range(len(losers)):
         for j in range(dim):
             words[j] = bits(seed, k * dim + j)
         place, speed, winner = x[losers[k]], velocity[losers[k]], x[winners[k]]
         for j in range(dim):
-            pull = draws[j] * (winner[j] - place[j]) + social * draws[dim + j] * (mean[j] - place[j])
-            speed[j] = (draws[2 * dim + j] * speed[j] + pull) / 65535
+            pull = r2[j] * (winner[j] - place[j]) + social * r3[j] * (mean[j] - place[j])
+            speed[j] = (r1[j] * speed[j] + pull) * (1 / 65535)
+        for j in range(dim):
             place[j] = min(max(place[j] + speed[j], 0.0), 1.0)

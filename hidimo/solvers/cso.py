@@ -17,12 +17,12 @@ class Cso(Swarm):
     """Particles meet in random pairs. The loser learns from the winner, which stays where it is.
 
     Args:
-        social: φ, the pull towards the swarm's mean. It pays in swarms of several hundred.
+        social: φ, the pull towards the swarm's mean.
     """
 
     objectives = "one"
 
-    social: float = 0.0
+    social: float = 0.1
 
     def __post_init__(self) -> None:
         super().__post_init__()

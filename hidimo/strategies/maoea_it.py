@@ -9,6 +9,7 @@ import numpy as np
 
 from hidimo.core import checks
 from hidimo.core.arrays import Floats
+from hidimo.core.errors import UnsuitableSolverError
 from hidimo.core.outcome import Outcome
 from hidimo.core.solver import Solver
 from hidimo.core.space import Encoded, Space
@@ -51,6 +52,10 @@ class MaoeaIt(Strategy):
 
     def check(self, space: Space, solver: Solver, budget: int) -> None:
         check_several("MaoeaIt", space, solver, copies=8)
+        if solver.objectives == "several":
+            raise UnsuitableSolverError(
+                f"MaoeaIt gives its solver one objective at a time, and {type(solver).__name__} needs several."
+            )
         size = population_of(solver)
         solver.check(Space.box(min(size, space.dim), 1, space.n_con), max(budget // size, 1))
 

@@ -16,6 +16,11 @@ from hidimo.core.outcome import Outcome
 from hidimo.core.space import Encoded, Points
 from hidimo.core.strategy import Task
 
+_CUT_SHORT = (
+    "Differential grouping reached strategy.probe_share, so the variables still in doubt are searched "
+    "together. It needs at least 3 evaluations for each variable."
+)
+
 
 class Grouping(NamedTuple):
     groups: list[Ints]  # a separable variable is a group of one
@@ -30,6 +35,7 @@ def differential_groups(task: Task, evaluations: int) -> Generator[Points, Outco
     corner = None
     while len(rest):
         if task.spent + 4 > end:
+            task.note(_CUT_SHORT)
             return Grouping(groups, np.concatenate([group, rest]))
         if corner is None:
             corner = _values((yield np.zeros((1, dim))))
@@ -74,7 +80,10 @@ def _partners(task: Task, probes: _Probes, corner: Floats, end: int) -> Generato
     linked = _exceeds(change, noise)
     spans, change = spans[linked], change[linked]
     while len(spans):
-        last = (spans[:, 1] - spans[:, 0] == 1) | (task.spent + 4 * len(spans) > end)
+        last = spans[:, 1] - spans[:, 0] == 1
+        if task.spent + 4 * (~last).sum() > end:
+            task.note(_CUT_SHORT)
+            last[:] = True
         for start, stop in spans[last]:
             partners[start:stop] = True
         spans, change = spans[~last], change[~last]

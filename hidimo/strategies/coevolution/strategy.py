@@ -48,7 +48,7 @@ class Coevolution(Strategy):
         self.probe_share = checks.number("strategy.probe_share", self.probe_share, 0, 1)
 
     def default_solver(self, space: Space) -> Solver:
-        return De() if self.grouping == "random" else Cmaes()
+        return De(adaptive=True) if self.grouping == "random" else Cmaes()
 
     def check(self, space: Space, solver: Solver, budget: int) -> None:
         if space.n_obj > 1:
@@ -117,11 +117,6 @@ class Coevolution(Strategy):
             "separable": self._bundles(separable),
             "untested": [np.sort(untested)] if len(untested) else [],
         }
-        if len(untested):
-            task.note(
-                f"Differential grouping reached strategy.probe_share, so {len(untested):,} variables are "
-                "searched as one group. It needs at least 3 evaluations for each variable."
-            )
         named = [(kind, group) for kind, found in kinds.items() for group in found]
         for number, (kind, group) in enumerate(named):
             task.record("groups", group=number, kind=kind, size=len(group), variable=int(group[0]))
