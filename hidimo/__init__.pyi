@@ -2,6 +2,9 @@ from . import executors as executors
 from . import problems as problems
 from . import solvers as solvers
 from . import strategies as strategies
+from .api.analysis import Analysis as Analysis
+from .api.analysis import analyze as analyze
+from .api.interactive import Interactive as Interactive
 from .api.minimize import Progress as Progress
 from .api.minimize import minimize as minimize
 from .api.optimizer import Optimizer as Optimizer
@@ -22,5 +25,7 @@ from .core.strategy import Strategy as Strategy
 from .core.strategy import Task as Task
 from .experiments.loading import load as load
 from .experiments.running import run as run
+from .experiments.study import Study as Study
+from .experiments.sweeping import sweep as sweep
 
 __version__: str

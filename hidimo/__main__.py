@@ -91,7 +91,6 @@ def _run(flags: argparse.Namespace) -> None:
     from hidimo.experiments import running
     from hidimo.runtime.folder import JOURNAL
 
-    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))  # a scheduler's Ctrl-C
     if resuming := flags.overrides[:1] == ["resume"]:
         if len(flags.overrides) < 2:
             raise InputError("resume needs the run's folder: python -m hidimo resume FOLDER")
@@ -141,4 +140,5 @@ def _help(config_dirs: list[str]) -> str:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))  # a scheduler's Ctrl-C
     sys.exit(main(sys.argv[1:]))

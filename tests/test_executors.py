@@ -131,7 +131,8 @@ def test_a_script_needs_no_main_guard(tmp_path):
         "import hidimo\n"
         "def f(x): return x.sum()\n"
         "for name in ('processes', 'dask'):\n"
-        "    print(hidimo.minimize(hidimo.Problem(f, 0, 1, 3), 'none', 'ga', budget=9, executor=name).failures)\n"
+        "    problem = hidimo.Problem(f, 0, 1, 3)\n"
+        "    print(hidimo.minimize(problem, 'none', 'ga', budget=9, executor=name).failures)\n"
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=200)
     assert (done.stdout.split(), done.stderr) == (["0", "0"], "")

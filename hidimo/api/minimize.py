@@ -69,7 +69,7 @@ def minimize(
     Args:
         problem: A `Problem`, or a pymoo problem.
         strategy: Which space is searched: a name, or an object from `hidimo.strategies`.
-        solver: How: a name, an object from `hidimo.solvers` or a pymoo algorithm. None lets the strategy pick.
+        solver: A name, an object from `hidimo.solvers` or a pymoo algorithm. By default the strategy's.
         budget: Evaluations to spend, exactly, unless a stop rule ends the run.
         seed: Decides the run.
         x0: Known designs, (n_var,) or (n, n_var), or the path of a CSV file. They are evaluated first.
@@ -80,9 +80,9 @@ def minimize(
         executor: Where the objective runs: a name, or an object from `hidimo.executors`.
         callback: Called with a `Progress` after each batch. Returning True stops the run.
         time_limit: Seconds of this call after which no evaluation is started.
-        target: Stop on reaching this value; with several objectives, this hypervolume, or one value for each.
+        target: Stop at this value; with several objectives, this hypervolume, or one value for each.
         indicators: Which to record. By default, all for which the problem has a reference.
-        reference_point: For the hypervolume. By default the problem's, or one just beyond the recorded fronts.
+        reference_point: For the hypervolume. By default the problem's, or just beyond the recorded fronts.
         every: Evaluations between rows of the history. By default a fiftieth of the budget.
         keep_points: Also store every evaluated point in the folder.
         progress: Show a bar, when on a terminal.

@@ -118,7 +118,7 @@ class Problem:
                 j = int(wrong.argmax())
                 named = f" ({self.variable_name(j)})" if self.variable_names else ""
                 raise InputError(
-                    f"The variable at index {j}{named} has lower={lower[j]:g} and upper={upper[j]:g}: {cause}."
+                    f"The variable at index {j}{named} has lower={lower[j]:g}, upper={upper[j]:g}: {cause}."
                 )
 
         with np.errstate(over="ignore", invalid="ignore"):

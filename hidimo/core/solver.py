@@ -81,6 +81,8 @@ class Populated(Protocol):
 class Resizable(Protocol):
     """change the size of its population"""
 
+    population: int
+
     def resize(self, population: int) -> None:
         """Shrink by dropping the worst, or grow through the next generations."""
 

@@ -21,12 +21,14 @@ class Task:
     """A strategy's view of its run. The optimiser keeps `budget`, `spent` and `known` up to date.
 
     Attributes:
+        front_size: The most points that the answer may hold.
         known: Points already evaluated when the search starts (the user's `x0`, say), best first.
     """
 
     space: Space
     rng: np.random.Generator
     budget: int
+    front_size: int = 100
     spent: int = 0
     known: tuple[Floats, Outcome] | None = None
     remember: Memo = forgetful
@@ -46,7 +48,9 @@ class Task:
     def record(self, table: str, **row: Any) -> None:
         """Add a row of plain values to `result.records[table]`, stamped with the evaluations spent.
 
-        Indices in fields called `variable` and `objective` reach the user as their names.
+        Some fields reach the user in their own terms. Indices in `variable` and `objective`, and arrays
+        of them in `variables` and `objectives`, become names. `best` gets the first objective's sign.
+        `unit_x` becomes `x` and `minimized_f` becomes `f`: rows of whole points, or of those listed.
         """
         self.records.setdefault(table, []).append({"evaluations": self.spent, **row})
 

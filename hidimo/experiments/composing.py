@@ -12,6 +12,7 @@ from typing import Any
 from hydra import version
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.utils import create_config_search_path
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.utils import setup_globals
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 from hydra.types import RunMode
@@ -45,7 +46,7 @@ def config_loader(config_dirs: Folders = ()) -> ConfigLoaderImpl:
                 raise InputError(
                     f"{path} has the name of a packaged option, so it would be ignored. Rename it."
                 )
-        search_path.append("command-line", f"file://{folder}")
+        search_path.prepend("command-line", f"file://{folder}", SearchPathQuery(provider="schema"))
     return ConfigLoaderImpl(search_path)
 
 
@@ -140,7 +141,7 @@ def plain_errors() -> Iterator[None]:
         raise InputError(f"Unknown {group or 'config'} {name!r}. {hint}") from None
     except OverrideParseException as error:
         raise InputError(
-            f"Cannot read {error.override!r}. Write key=value, and put quotes inside the shell's around odd text."
+            f"Cannot read {error.override!r}. Write key=value; odd text needs quotes, as \"key='a b'\"."
         ) from None
     except MissingMandatoryValue as error:
         raise InputError(f"{error.full_key} is missing. Give it as {error.full_key}=…") from None

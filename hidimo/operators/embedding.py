@@ -13,7 +13,7 @@ _TILE = 256  # so many columns of the matrix stay in the cache while every row u
 
 
 class GaussianEmbedding:
-    """A has independent N(0, scale²) entries. `matrix` is its transpose, (dim, n_var), in single precision."""
+    """A has independent N(0, scale²) entries. `matrix` is its transpose, in single precision."""
 
     def __init__(
         self, n_var: int, dim: int, rng: np.random.Generator, scale: float = 1.0, centre: Floats | None = None

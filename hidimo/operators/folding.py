@@ -1,6 +1,6 @@
 """Folding all of space into the unit box, for solvers that sample without bounds.
 
-The map is pycma's: the identity inside, a parabola near each bound, and mirrored beyond. An optimum on
+As in pycma, it is the identity inside, a parabola near each bound, and mirrored beyond. An optimum on
 a bound becomes a smooth minimum, and nothing is flat as it would be after clipping.
 """
 

@@ -47,7 +47,7 @@ def merge(front: Floats, new: Floats) -> Flags:
 
 
 def thin(front: Floats, count: int) -> Ints:
-    """The rows of at most `count` evenly spread points of a front, ends included, by rising first objective."""
+    """At most `count` evenly spread rows of a front, ends included, by rising first objective."""
     order = np.argsort(front[:, 0], kind="stable")
     if len(front) <= count:
         return order

@@ -22,7 +22,7 @@ def rastrigin(z: Floats) -> Floats:
 
 @njit(cache=True, nogil=True)
 def weierstrass(z: Floats) -> Floats:
-    """As 3^k is odd, each term less its value at 0 is 0.5^k · 2 sin²(π 3^k z), and sin 3a follows from sin a."""
+    """Each term less its value at 0 is 0.5^k · 2 sin²(π 3^k z), and sin 3a follows from sin a."""
     sine = np.sin(np.pi * z)
     total = np.zeros_like(z)
     for k in range(21):

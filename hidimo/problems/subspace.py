@@ -34,7 +34,7 @@ class Subspace:
 
 @njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
 def project(x: Floats, basis: Floats) -> Floats:
-    """x @ basis.T, with the same bits for a row in any batch. BLAS would make results depend on the executor."""
+    """x @ basis.T, with the same bits for a row in any batch, and so under any executor."""
     dim, n_var = basis.shape
     z = np.zeros((len(x), dim + 3))
     for start in range(0, n_var, 1024):

@@ -32,7 +32,7 @@ def zdt_rotated(number: int = 1, n_var: int = 10_000, seed: int = 0) -> Problem:
 
 
 def zdt_epsilon(number: int = 1, n_var: int = 10_000) -> Problem:
-    """ZDT of the first 30 variables of [-1, 1]^n_var. Each of the others adds x/n_var to the second objective."""
+    """ZDT of the first 30 variables of [-1, 1]^n_var. The others add x/n_var to the second objective."""
     n_var = checks.whole("problem.n_var", n_var, minimum=EFFECTIVE_DIM)
 
     def objective(x: Floats) -> Floats:

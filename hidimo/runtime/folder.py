@@ -105,7 +105,7 @@ class RunFolder:
     def _refuse_strangers(self) -> None:
         if present := [name for name in ("config.yaml", *stored.FILES) if (self.path / name).exists()]:
             raise FolderError(
-                f"{self.path} holds {present[0]} but no journal, so a run would overwrite it. Use another folder."
+                f"{self.path} holds {present[0]} but no journal. A run would overwrite it; use another."
             )
 
     def _refuse_changes(self, old: dict[str, Any], new: dict[str, Any]) -> None:

@@ -35,7 +35,9 @@ class Loop:
     def __init__(self, plan: Plan, journal: Journal | None = None) -> None:
         self.plan, self.journal = plan, journal
         problem = plan.problem
-        self.task = Task(plan.scaling.space, np.random.default_rng(plan.seed), plan.rules.budget)
+        self.task = Task(
+            plan.scaling.space, np.random.default_rng(plan.seed), plan.rules.budget, plan.rules.front_size
+        )
         self.archive = Archive.empty(problem.n_obj, problem.n_con)
         self.status = "running"
         self.asked: Ints | None = None

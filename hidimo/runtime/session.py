@@ -14,6 +14,7 @@ from hidimo.runtime.files import plain
 from hidimo.runtime.folder import RunFolder
 from hidimo.runtime.loop import DivergedError, Loop
 from hidimo.runtime.plan import Plan
+from hidimo.runtime.records import in_users_terms
 from hidimo.runtime.run_data import RunData, Snapshot
 from hidimo.runtime.start import Start
 
@@ -96,23 +97,14 @@ class Session:
             "folder": self.folder.path if self.folder else None,
             "_errors": sorted(loop.errors),
             "_records": {
-                name: [self._named(row) for row in rows] for name, rows in loop.task.records.items()
+                name: [in_users_terms(row, problem, plan.scaling) for row in rows]
+                for name, rows in loop.task.records.items()
             },
             "_snapshots": snapshots
             + ([Snapshot(loop.evaluations, loop.seconds, f)] if front.feasible else []),
             "_reference": partial(plan.rules.yardstick, problem),
             "_indicator_names": plan.rules.indicators,
         }
-
-    def _named(self, row: dict[str, Any]) -> dict[str, Any]:
-        """A record with the user's names in place of indices."""
-        problem, named = self.plan.problem, dict(row)
-        if isinstance(row.get("variable"), int | np.integer):
-            named["variable"] = problem.variable_name(self.plan.scaling.free[row["variable"]])
-        if isinstance(index := row.get("objective"), int | np.integer):
-            constraint = index - problem.n_obj
-            named["objective"] = problem.objective_names[index] if constraint < 0 else f"g{constraint}"
-        return named
 
     def _replay(self, folder: RunFolder) -> None:
         journal, start = self._journal, self.plan.start

@@ -44,8 +44,8 @@ class Start:
             if wrong.any():
                 row, j = np.argwhere(wrong)[0]
                 raise InputError(
-                    f"In point {row} of x0, {problem.variable_name(j)} (index {j}) is {x[row, j]:g}, which is not "
-                    f"{cause} ({problem.lower[j]:g} to {problem.upper[j]:g}). Change it or the variable."
+                    f"In point {row} of x0, {problem.variable_name(j)} (index {j}) is {x[row, j]:g}, "
+                    f"which is not {cause} ({problem.lower[j]:g} to {problem.upper[j]:g}). Change it or the variable."
                 )
         if f0 is None:
             return cls(x)

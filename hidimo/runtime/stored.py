@@ -40,7 +40,8 @@ def check_version(version: Any, folder: Path) -> None:
         raise FolderError(f"{folder} has no valid format_version, so it is not a run folder of hidimo.")
     if version > FORMAT_VERSION:
         raise FolderError(
-            f"{folder} has format_version {version}, and this hidimo reads up to {FORMAT_VERSION}. Upgrade hidimo."
+            f"{folder} has format_version {version}, and this hidimo reads up to {FORMAT_VERSION}. "
+            "Upgrade hidimo."
         )
 
 

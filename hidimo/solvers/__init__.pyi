@@ -1,14 +1,17 @@
 from .bayes import Bayes as Bayes
 from .cmaes import Cmaes as Cmaes
+from .coordinate import CoordinateSearch as CoordinateSearch
 from .cso import Cso as Cso
 from .de import De as De
 from .ga import Ga as Ga
 from .lm_cma import LmCma as LmCma
+from .mirrored import MirroredEs as MirroredEs
 from .moead import Moead as Moead
 from .nsga2 import Nsga2 as Nsga2
 from .nsga3 import Nsga3 as Nsga3
 from .openai_es import OpenaiEs as OpenaiEs
 from .pymoo_adapter import Pymoo as Pymoo
+from .quasi_newton import QuasiNewton as QuasiNewton
 from .random_search import RandomSearch as RandomSearch
 from .rvea import Rvea as Rvea
 from .smpso import Smpso as Smpso

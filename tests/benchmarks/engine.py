@@ -1,4 +1,4 @@
-"""The engine: speed and quality beside pymoo, a million variables, parallel workers and the cost of saving."""
+"""The engine: speed and quality beside pymoo, growth, parallel workers and the cost of saving."""
 
 import json
 import subprocess
@@ -70,8 +70,8 @@ def in_a_new_process(code, *arguments):
 
 
 def job(n_var=10_000, budget=3000, folder=None):
-    problem = f"hidimo.problems.zdt_epsilon(1, {n_var})"
-    return f"import hidimo; hidimo.minimize({problem}, 'remo', 'nsga2', budget={budget}, folder={folder!r}).indicators"
+    arguments = f"hidimo.problems.zdt_epsilon(1, {n_var}), 'remo', 'nsga2', budget={budget}"
+    return f"import hidimo; hidimo.minimize({arguments}, folder={folder!r}).indicators"
 
 
 def growth(seeds):

@@ -1,4 +1,4 @@
-"""What the benchmarks share. Each is a module to run: `python -m tests.benchmarks.NAME [PART …] [--seeds N]`."""
+"""What the benchmarks share. Run one as `python -m tests.benchmarks.NAME [PART …] [--seeds N]`."""
 
 import argparse
 import os
@@ -35,7 +35,7 @@ def markdown(header, rows):
 
 
 def main(*parts, seeds=5):
-    """Run the parts named on the command line, or all. A part takes the seeds, and yields a header and rows."""
+    """Run the parts named on the command line, or all. A part takes seeds, and yields a header and rows."""
     by_name = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(by_name))

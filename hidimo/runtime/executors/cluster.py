@@ -83,26 +83,24 @@ class Dask(Executor):
         from distributed import Client, LocalCluster
 
         with ExitStack() as stack:
-            cluster = (
-                self.address
-                or stack.enter_context(
-                    LocalCluster(
-                        host="127.0.0.1",
-                        protocol="tcp://",
-                        n_workers=self.workers or cores(),
-                        threads_per_worker=1,
-                        processes=False,  # the objective gets processes anyway, and Dask's would re-run the user's script
-                        memory_limit=0,
-                        dashboard_address="127.0.0.1:0",
-                        scheduler_kwargs={"dashboard": False},
-                        silence_logs=logging.CRITICAL,
-                    )
+            cluster = self.address or stack.enter_context(
+                LocalCluster(
+                    host="127.0.0.1",
+                    protocol="tcp://",
+                    n_workers=self.workers or cores(),
+                    threads_per_worker=1,
+                    # The objective gets processes anyway, and Dask's would run the user's script again.
+                    processes=False,
+                    memory_limit=0,
+                    dashboard_address="127.0.0.1:0",
+                    scheduler_kwargs={"dashboard": False},
+                    silence_logs=logging.CRITICAL,
                 )
             )
             try:
                 client = Client(cluster, set_as_default=False, timeout=10)
             except (OSError, ValueError) as error:
                 raise InputError(
-                    f"No Dask scheduler answers at executor.address={self.address} ({error}). Check the address."
+                    f"No Dask scheduler answers at {self.address} ({error}). Check executor.address."
                 ) from None
             yield stack.enter_context(client)

@@ -1,0 +1,51 @@
+"""A strategy's records in the user's terms. The strategy knows no names, units or signs."""
+
+from typing import Any
+
+import numpy as np
+
+from hidimo.core.arrays import Floats, Ints
+from hidimo.core.problem import Problem
+from hidimo.runtime.scaling import Scaling
+
+
+def in_users_terms(row: dict[str, Any], problem: Problem, scaling: Scaling) -> dict[str, Any]:
+    """Translates the fields that `Task.record` lists."""
+    named, variables, objectives = dict(row), row.get("variables"), row.get("objectives")
+    if isinstance(row.get("variable"), int | np.integer):
+        named["variable"] = problem.variable_name(scaling.free[row["variable"]])
+    if isinstance(row.get("objective"), int | np.integer):
+        named["objective"] = _output_name(problem, row["objective"])
+    if isinstance(variables, np.ndarray):
+        named["variables"] = [problem.variable_name(j) for j in scaling.free[variables]]
+    if isinstance(objectives, np.ndarray):
+        named["objectives"] = [_output_name(problem, m) for m in objectives]
+    if row.get("best") is not None:
+        named["best"] = float(row["best"] * problem.signs[0])
+    if "unit_x" in row:
+        u = named.pop("unit_x")
+        x = scaling.to_user(u) if variables is None else _part(u, problem, scaling.free[variables])
+        named["x"] = x.tolist()
+    if "minimized_f" in row:
+        named["f"] = (
+            named.pop("minimized_f") * problem.signs[... if objectives is None else objectives]
+        ).tolist()
+    return named
+
+
+def _output_name(problem: Problem, index: int) -> str:
+    return problem.objective_names[index] if index < problem.n_obj else f"g{index - problem.n_obj}"
+
+
+def _part(u: Floats, problem: Problem, variables: Ints) -> Floats:
+    if not len(variables):
+        return u
+    kind = np.where(problem.discrete[variables], "integer", "real").tolist()
+    part = Problem(
+        None,
+        problem.lower[variables],
+        problem.upper[variables],
+        kind=kind,
+        log=problem.log[variables].tolist(),
+    )
+    return Scaling(part).to_user(u)
