@@ -1,5 +1,5 @@
 _target_: hidimo.problems.instance_selection
 data: null  # a CSV file with one sample to a row; null is scikit-learn's breast cancer data
-label: null  # the column of classes, by name or by position from 1; null is the last
+label: null  # the column of classes, by name or by position from 1; null is "label", "target" or the last
 ignore: null  # columns to leave out, such as [id,date]
 penalty: 1.0  # the support vector machine's C

@@ -1,6 +1,6 @@
 _target_: hidimo.problems.signal_reconstruction
 data: null  # a CSV file with one measurement to a row; null generates a signal
-observed: null  # the column of observed values, by name or by position from 1; null is the last
+observed: null  # a column, by name or by position from 1; null is "observed", "target" or the last
 ignore: null  # columns to leave out
 bound: null  # entries lie within ±bound; null estimates it
 # The generated signal:

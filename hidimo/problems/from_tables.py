@@ -1,5 +1,6 @@
 """Variables and known designs from CSV files."""
 
+import difflib
 import os
 from typing import Any
 
@@ -7,20 +8,25 @@ import numpy as np
 
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
-from hidimo.core.problem import KINDS, Problem
+from hidimo.core.headers import folded
+from hidimo.core.problem import Problem
 from hidimo.core.tables import Table, read_table
 
 _HEADINGS = {
-    "name": ("name", "variable", "parameter"),
-    "lower": ("lower", "min", "lower_bound"),
-    "upper": ("upper", "max", "upper_bound"),
+    "name": ("name", "variable", "parameter", "variable_name", "parameter_name"),
+    "lower": ("lower", "min", "minimum", "low", "lb", "lower_bound"),
+    "upper": ("upper", "max", "maximum", "high", "ub", "upper_bound"),
     "kind": ("kind", "type"),
-    "scale": ("scale", "log"),
+    "scale": ("scale", "log", "log_scale"),
 }
-_KINDS = {**{kind: kind for kind in KINDS}, "": "real", "float": "real", "int": "integer", "bool": "binary"}
+_KINDS = {
+    **dict.fromkeys(("real", "", "float", "continuous"), "real"),
+    **dict.fromkeys(("integer", "int"), "integer"),
+    **dict.fromkeys(("binary", "bool", "boolean"), "binary"),
+}
 _SCALES = {
-    **dict.fromkeys(("linear", "", "false", "no", "0"), False),
-    **dict.fromkeys(("log", "true", "yes", "1"), True),
+    **dict.fromkeys(("linear", "", "lin", "false", "no", "0"), False),
+    **dict.fromkeys(("log", "logarithmic", "true", "yes", "1"), True),
 }
 
 
@@ -35,10 +41,14 @@ def read_variables(path: str | os.PathLike[str]) -> dict[str, Any]:
         key: next((j for name in names if (j := table.find(name)) is not None), None)
         for key, names in _HEADINGS.items()
     }
+    _refuse_misspelt(table, columns)
     kind = _words(table, columns["kind"], _KINDS, "real, integer or binary")
     log = _words(table, columns["scale"], _SCALES, "linear or log")
-    at = [table.column(key) if (j := columns[key]) is None else j for key in ("lower", "upper")]
-    lower, upper = table.numbers(at, blanks=True).T
+    if set(kind) == {"binary"} and columns["lower"] is columns["upper"] is None:
+        lower, upper = np.zeros(len(kind)), np.ones(len(kind))
+    else:
+        at = [table.column(key) if (j := columns[key]) is None else j for key in ("lower", "upper")]
+        lower, upper = table.numbers(at, blanks=True).T
     names = None if columns["name"] is None else table.texts(columns["name"])
     seen = set()
     for row, name in enumerate(names or ()):
@@ -54,6 +64,7 @@ def read_variables(path: str | os.PathLike[str]) -> dict[str, Any]:
         ),
         (lower > upper, "lower is above upper; swap them"),
         (np.array(log) & (lower <= 0), "a log scale needs bounds above 0"),
+        ((np.array(kind) != "real") & (np.ceil(lower) > upper), "no whole number lies between the bounds"),
     ):
         if wrong.any():
             raise table.error(int(wrong.argmax()), None, cause)
@@ -61,21 +72,27 @@ def read_variables(path: str | os.PathLike[str]) -> dict[str, Any]:
 
 
 def read_designs(path: str | os.PathLike[str], problem: Problem) -> tuple[Floats, Any]:
-    """A design per row, and their values as `f0` if the table has a column for each objective and constraint."""
+    """A design per row, and their values as `f0` if each objective and constraint has a column."""
     variables = [problem.variable_name(j) for j in range(problem.n_var)]
     table = read_table(path, variables)
-    if table.header is None:
-        if table.width != problem.n_var:
-            raise InputError(
-                f"{path} has {table.width} columns and no header, and the problem has {problem.n_var} variables. "
-                "Add a header row with their names."
-            )
-        return table.numbers(), None
-    x = table.numbers(table.column(name) for name in variables)
+    if table.header is None and table.width != problem.n_var:
+        raise InputError(
+            f"{path} has {table.width} columns and no header, and the problem has {problem.n_var} variables. "
+            "Add a header row with their names."
+        )
+    columns = [table.column(name) if table.header else j for j, name in enumerate(variables)]
+    x = table.numbers(columns)
+    for row, j in np.argwhere((x < problem.lower) | (x > problem.upper))[:1]:
+        cause = f"is outside the bounds, {problem.lower[j]:g} to {problem.upper[j]:g}"
+        raise table.error(row, columns[j], cause)
+    for row, j in np.argwhere(problem.discrete & (x != x.round()))[:1]:
+        raise table.error(row, columns[j], "is not a whole number")
     results = [*problem.objective_names, *(f"g{k}" for k in range(problem.n_con))]
-    if all(table.find(name) is None for name in results):
+    if all(table.find(name) in (None, *columns) for name in results):
         return x, None
     values = table.numbers((table.column(name) for name in results), blanks=True)
+    if np.isnan(values).all():  # the columns are there, waiting to be filled in
+        return x, None
     f, g = values[:, : problem.n_obj], values[:, problem.n_obj :]
     return x, (f, g) if problem.n_con else f
 
@@ -96,6 +113,19 @@ def with_variables(path: str | os.PathLike[str] | None, settings: dict[str, Any]
                 f"problem.{name} and problem.variables both describe the variables. Give only one."
             )
     return settings | read_variables(path)
+
+
+def _refuse_misspelt(table: Table, columns: dict[str, int | None]) -> None:
+    """Other columns are ignored, so a slip in an optional one would change the problem unnoticed."""
+    absent = {name: key for key, names in _HEADINGS.items() if columns[key] is None for name in names}
+    for j, heading in enumerate(table.header or []):
+        near = difflib.get_close_matches(folded(heading), absent, n=1, cutoff=0.75)
+        near += [word for word in folded(heading).split("_") if word in absent]
+        if near and j not in columns.values():
+            raise InputError(
+                f"{table.path} has a column {heading!r} and none called {absent[near[0]]!r}. "
+                f"Rename it, or add a column {absent[near[0]]!r}."
+            )
 
 
 def _words(table: Table, column: int | None, meanings: dict[str, Any], expected: str) -> list[Any]:

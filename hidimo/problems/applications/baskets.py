@@ -1,23 +1,21 @@
-"""Transactions as bits: the user's, or generated after Agrawal and Srikant (VLDB 1994)."""
+"""Transactions as bits: from the user's file, lists or table."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Sequence, Set
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numba import njit
 
-from hidimo.core import checks
-from hidimo.core.arrays import Floats, Ints
+from hidimo.core import checks, numerals
+from hidimo.core.arrays import Ints
 from hidimo.core.errors import InputError
+from hidimo.core.headers import LOOK_AHEAD
 from hidimo.core.tables import read_rows, read_table
-from hidimo.problems.applications.data import Sheet, distinct, is_text_file, open_sheet
-from hidimo.problems.subspace import instance_rng
+from hidimo.problems.applications.sheets import Sheet, distinct, is_text_file, open_sheet, unified
 
-_FLAGS = dict.fromkeys(("1", "1.0", "1,0", "true", "yes", "y", "t", "x"), True) | dict.fromkeys(
-    ("0", "0.0", "0,0", "false", "no", "n", "f", ""), False
-)
+_YES, _NO = ("true", "yes", "y", "t", "x"), ("false", "no", "n", "f", "")
 _ITEM_COLUMN = re.compile(r"(item|product)s?(\(s\))?[ _]?\d*", re.IGNORECASE)
 _KEY_COLUMN = re.compile(r"(transaction|basket|order|invoice)[ _]?(id|no|number)?|t?id", re.IGNORECASE)
 
@@ -35,7 +33,7 @@ class Baskets:
         lengths = np.array([len(basket) for basket in contents], np.int64)
         if not lengths.any():
             raise InputError("problem.data holds no item in any transaction. Give at least one.")
-        holders, owners = _no_holders(len(items), len(contents)), np.repeat(np.arange(len(contents)), lengths)
+        holders, owners = no_holders(len(items), len(contents)), np.repeat(np.arange(len(contents)), lengths)
         flags = np.uint64(1) << (owners % 64).astype(np.uint64)
         np.bitwise_or.at(holders, ([item for basket in contents for item in basket], owners // 64), flags)
         return cls(items, holders, lengths)
@@ -44,37 +42,38 @@ class Baskets:
 def load_baskets(data: Any, layout: str | None) -> Baskets:
     layout = layout and checks.choice("problem.layout", layout, ("baskets", "table", "pairs"))
     if is_text_file(data):
-        rows = [cells for _, cells in read_rows(data)[0]]
-    elif isinstance(data, list | tuple) and all(
-        isinstance(row, list | tuple | set | frozenset) for row in data
-    ):
-        rows = [
-            sorted(map(str, row)) if isinstance(row, set | frozenset) else list(map(str, row)) for row in data
-        ]
-        layout = layout or ("table" if _mostly_flags(rows) else "baskets")
+        return _from_file(data, layout)
+    if isinstance(data, list | tuple) and all(isinstance(row, list | tuple | Set) for row in data):
+        rows = [sorted(map(str, row)) if isinstance(row, Set) else list(map(str, row)) for row in data]
+        if layout == "baskets" or not (layout or _mostly_flags(rows)):
+            return _from_names(rows)
     elif layout == "baskets":
         raise InputError("problem.layout=baskets takes a text file, or a list of items for each transaction.")
-    else:
-        layout = layout or "table"
-    layout = layout or _layout(data, rows)
+    sheet = open_sheet(data)
+    paired = layout == "pairs" or (not layout and _pair_columns(sheet.header or []))
+    return _from_pairs(sheet) if paired else _from_flags(sheet)
+
+
+def _from_file(path: Any, layout: str | None) -> Baskets:
+    rows = [cells for _, cells in read_rows(path)[0]]
+    layout = layout or _layout(path, rows)
     if layout == "table":
-        return _from_flags(open_sheet(data))
+        return _from_flags(open_sheet(path))
     if layout == "pairs":
-        return _from_pairs(
-            Sheet.of(read_table(data, header=True)) if is_text_file(data) else open_sheet(data)
-        )
-    headers = [k for k, cells in enumerate(rows[:30]) if is_text_file(data) and _is_header(cells)]
-    if not headers:
-        return _from_names(rows)
-    keyed = bool(_KEY_COLUMN.fullmatch(rows[headers[0]][0]))
-    return _from_names([cells[keyed:] for cells in rows[headers[0] :] if cells != rows[headers[0]]])
+        header = next(filter(_pair_columns, rows[:LOOK_AHEAD]), [])
+        return _from_pairs(Sheet.of(read_table(path, header, header=True)))
+    if header := next(filter(_heads_baskets, rows[:LOOK_AHEAD]), []):
+        keyed = bool(_KEY_COLUMN.fullmatch(header[0]))
+        rows = [cells[keyed:] for cells in rows[rows.index(header) :] if cells != header]
+    return _from_names(rows)
 
 
 def _layout(path: Any, rows: list[list[str]]) -> str:
+    header = next(filter(_pair_columns, rows[:LOOK_AHEAD]), None)
+    if header and max(map(len, rows)) <= len(header):
+        return "pairs"
     if _mostly_flags(rows[1:]):
         return "table"
-    if any(len(cells) == 2 and _KEY_COLUMN.fullmatch(cells[0]) for cells in rows[:30]):
-        return "pairs"
     if all(len(cells) == 2 for cells in rows):
         raise InputError(
             f"Every row of {path} has two cells: two items, or a transaction and an item? "
@@ -83,95 +82,68 @@ def _layout(path: Any, rows: list[list[str]]) -> str:
     return "baskets"
 
 
+def _pair_columns(header: list[str]) -> tuple[int, int] | None:
+    keys = [j for j, name in enumerate(header) if _KEY_COLUMN.fullmatch(name)]
+    items = [j for j, name in enumerate(header) if re.fullmatch(r"(?i)(item|product)([ _]?(id|name))?", name)]
+    return (keys[-1], items[0]) if keys and items else None
+
+
+def _heads_baskets(cells: list[str]) -> bool:
+    """Such as "items" or "id, item 1, item 2". Numbered names alone may be the items themselves."""
+    keyed = bool(_KEY_COLUMN.fullmatch(cells[0]))
+    names = cells[keyed:]
+    return bool(names) and all(map(_ITEM_COLUMN.fullmatch, names)) and (keyed or not names[0][-1].isdigit())
+
+
+@lru_cache(1024)
+def _flag(text: str) -> bool | None:
+    if text.lower() in _YES + _NO:
+        return text.lower() in _YES
+    try:
+        return {0.0: False, 1.0: True}.get(numerals.parse(text, numerals.decimal_mark([text]) or "."))
+    except ValueError:
+        return None
+
+
 def _mostly_flags(rows: list[list[str]]) -> bool:
     """Mostly, so that a table with a wrong cell is still taken for a table, and refused."""
-    cells = [cell.lower() in _FLAGS for cells in rows[:200] for cell in cells[1:] if cell]
-    return sum(cells) > 0.7 * len(cells)
-
-
-def _is_header(cells: list[str]) -> bool:
-    """Columns called "item 1", "item 2", … may be items too, unless the row says more than that."""
-    keyed = bool(_KEY_COLUMN.fullmatch(cells[0])) if cells else False
-    names = cells[keyed:]
-    if not names or not all(map(_ITEM_COLUMN.fullmatch, names)):
-        return False
-    return keyed or not names[0][-1].isdigit()
+    flags = [_flag(cell) is not None for cells in rows[:200] for cell in cells[1:] if cell]
+    return sum(flags) > 0.6 * len(flags)
 
 
 def _from_flags(sheet: Sheet) -> Baskets:
     columns = sheet.without([1] if _KEY_COLUMN.fullmatch(sheet.name(0)) else None)
     held = np.empty((len(sheet.rows), len(columns)), bool)
     for k, column in enumerate(columns):
-        flags = [_FLAGS.get(text.lower()) for text in sheet.texts(column)]
+        flags = list(map(_flag, sheet.texts(column)))
         if None in flags:
-            raise sheet.error(flags.index(None), column, "must be 0 or 1")
+            raise sheet.error(flags.index(None), column, "must be 0 or 1, or else set problem.layout")
         held[:, k] = flags
     return Baskets.of(distinct([sheet.name(j) for j in columns]), [np.flatnonzero(row) for row in held])
 
 
 def _from_pairs(sheet: Sheet) -> Baskets:
-    if sheet.width != 2:
-        raise InputError(
-            f"{sheet.source} must have two columns, a transaction and an item; it has {sheet.width}."
-        )
+    columns = _pair_columns(sheet.header or []) or (sheet.width == 2 and (0, 1))
+    if not columns:
+        raise InputError(f"{sheet.source} has {sheet.width} columns. Call two of them transaction and item.")
     contents: dict[str, list[str]] = {}
-    for row, (key, item) in enumerate(zip(sheet.texts(0), sheet.texts(1), strict=True)):
+    for row, (key, item) in enumerate(zip(*map(sheet.texts, columns), strict=True)):
         if not (key and item):
-            raise sheet.error(row, int(bool(key)), "is empty; a row needs a transaction and an item")
+            raise sheet.error(row, columns[bool(key)], "is empty; a row needs a transaction and an item")
         contents.setdefault(key, []).append(item)
     return _from_names(list(contents.values()))
 
 
 def _from_names(rows: list[list[str]]) -> Baskets:
+    texts = list(dict.fromkeys(cell for cells in rows for cell in cells if cell))
+    items: dict[str, int] = {}
     index = {
-        item: k for k, item in enumerate(dict.fromkeys(cell for cells in rows for cell in cells if cell))
+        text: items.setdefault(item, len(items)) for text, item in zip(texts, unified(texts), strict=True)
     }
-    return Baskets.of(list(index), [{index[cell] for cell in cells if cell} for cells in rows])
+    return Baskets.of(list(items), [{index[cell] for cell in cells if cell} for cells in rows])
 
 
-def _no_holders(n_items: int, count: int) -> np.ndarray:
+def no_holders(n_items: int, count: int) -> np.ndarray:
     what = f"A table of {n_items:,} items in {count:,} transactions"
     checks.fits_in_memory(n_items * count / 64 + 4 * count, what, "Use fewer of either.")
     return np.zeros((n_items, -(-count // 64)), np.uint64)
-
-
-def generated_baskets(n_var: int, count: int | None, length: float | None, seed: int) -> Baskets:
-    """Transactions are filled from `n_var` weighted patterns, each of which overlaps the one before."""
-    n_var, rng = checks.whole("problem.n_var", n_var), instance_rng(seed)
-    count = 10 * n_var if count is None else checks.whole("problem.transactions", count)
-    length = n_var / 2 if length is None else checks.number("problem.length", length, 1, n_var)
-    holders = _no_holders(n_var, count)
-    patterns: list[Ints] = []
-    for size in np.clip(rng.poisson(5, n_var), 1, n_var):
-        overlap = min(1.0, rng.exponential(0.5)) if patterns else 0.0
-        inherited = rng.permutation(patterns[-1])[: round(overlap * size)] if patterns else []
-        fresh = rng.choice(n_var, round((1 - overlap) * size), replace=False)
-        patterns.append(np.union1d(inherited, fresh).astype(np.int64))
-    members, starts = np.concatenate(patterns), np.cumsum([0, *map(len, patterns)])
-    weights = np.cumsum(rng.exponential(1, n_var))
-    drops = np.minimum(rng.normal(0.5, 0.1, n_var), 0.95)
-    targets = np.clip(rng.poisson(length, count), 1, len(np.unique(members)))
-    lengths = _fill(holders, targets, members, starts, weights / weights[-1], drops, rng)
-    return Baskets([f"item {j}" for j in range(n_var)], holders, lengths)
-
-
-@njit(cache=True)
-def _fill(
-    holders: np.ndarray,
-    targets: Ints,
-    members: Ints,
-    starts: Ints,
-    cumulative: Floats,
-    drops: Floats,
-    rng: np.random.Generator,
-) -> Ints:
-    lengths, last_holder = np.zeros(len(targets), np.int64), np.full(len(holders), -1)
-    for t in range(len(targets)):
-        while lengths[t] < targets[t]:
-            pattern = np.searchsorted(cumulative, rng.random())
-            for item in members[starts[pattern] : starts[pattern + 1]]:
-                if last_holder[item] != t and rng.random() >= drops[pattern]:
-                    last_holder[item] = t
-                    holders[item, t // 64] |= np.uint64(1) << np.uint64(t % 64)
-                    lengths[t] += 1
-    return lengths

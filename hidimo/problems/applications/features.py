@@ -9,7 +9,8 @@ from hidimo.core import checks
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
-from hidimo.problems.applications.data import Column, Columns, Labelled, labelled
+from hidimo.problems.applications.data import Labelled, labelled
+from hidimo.problems.applications.sheets import Column, Columns
 from hidimo.problems.applications.tradeoff import bits, chosen, tradeoff
 
 
@@ -24,8 +25,9 @@ def feature_selection(
 
     Args:
         data: Samples, one to a row: a CSV or .npy file, an array, a data frame or `(features, labels)`.
-            By default scikit-learn's handwritten digits.
-        label: The column of classes, by name or by position from 1. The last by default.
+            By default scikit-learn's breast cancer data.
+        label: The column of classes, by name or by position from 1. By default the one called
+            "label" or "target", or else the last.
         ignore: Columns to leave out, such as identifiers.
         validation: "holdout" classifies the last 20% of the rows by the first 80%, and
             "leave_one_out" each row by all the others.
@@ -33,7 +35,7 @@ def feature_selection(
     """
     leave_one_out = checks.choice("problem.validation", validation, ("holdout", "leave_one_out")) != "holdout"
     neighbours = checks.whole("problem.neighbours", neighbours)
-    samples = labelled("digits" if data is None else data, label, ignore)
+    samples = labelled("breast_cancer" if data is None else data, label, ignore)
     vote = _Vote(samples, leave_one_out, neighbours)
     return tradeoff("feature_selection", vote, samples.columns, ("share_of_features", "error"))
 

@@ -8,26 +8,19 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from hidimo.core import checks
+from hidimo.core import checks, numerals
 from hidimo.core.arrays import Ints
 from hidimo.core.errors import InputError
-from hidimo.core.tables import Row, read_rows, read_text
-from hidimo.problems.applications.data import array_of, is_text_file
+from hidimo.problems.applications.edge_lists import read_edges
+from hidimo.problems.applications.sheets import array_of, is_text_file
 from hidimo.problems.subspace import instance_rng
-
-_FROM = re.compile(r"(source|src|from|start)([ _]?node)?([ _]?id)?|(node|id|vertex)[ _]?[1a]", re.IGNORECASE)
-_TO = re.compile(
-    r"(target|dst|destination|to|end)([ _]?node)?([ _]?id)?|(node|id|vertex)[ _]?[2b]", re.IGNORECASE
-)
-_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})([.,]0+)?")
-_DECLARED = re.compile(r"^\W*#\s*nodes:?\s*([0-9]+)", re.IGNORECASE | re.MULTILINE)
 
 Node = int | str
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """The neighbours of node i are `neighbours[starts[i]:starts[i + 1]]`. Unsigned indices compile to less."""
+    """Node i has `neighbours[starts[i]:starts[i + 1]]`. They are unsigned, which indexes faster."""
 
     nodes: Sequence[Node]
     starts: np.ndarray
@@ -56,7 +49,8 @@ def load_graph(data: Any, header: bool | None) -> Graph:
     """From a file of edges, pairs of nodes, an adjacency matrix, or a NetworkX graph."""
     header = header if header is None else checks.flag("problem.header", header)
     if is_text_file(data):
-        return _from_file(data, header)
+        pairs, count = read_edges(data, header)
+        return _from_pairs(pairs, count=count)
     if hasattr(data, "edges") and hasattr(data, "nodes"):
         return _from_pairs([(str(a), str(b)) for a, b in data.edges()], [str(node) for node in data.nodes()])
     cells = data if sparse.issparse(data) else array_of(data)
@@ -93,52 +87,21 @@ def generated_graph(n_var: int, seed: int, links: int) -> Graph:
     return Graph.of(range(n_var), shuffled[tails], shuffled[heads])
 
 
-def _from_file(path: Any, header: bool | None) -> Graph:
-    rows = [row for row in read_rows(path)[0] if not row[1][0].startswith("%")]  # KONECT's comments
-    start, first, second = _start(path, rows, header)
-    rows = [row for row in rows[start:] if not start or row[1] != rows[start - 1][1]]
-    widths = [len(cells) for _, cells in rows]
-    usual = max(set(widths), key=widths.count, default=2)
-    for line, cells in rows:
-        if len(cells) <= max(first, second) or not (cells[first] and cells[second]):
-            raise InputError(f"{path}, row {line}: an edge needs two nodes, got {cells!r:.80}.")
-        if len(cells) > usual and not start:
-            raise InputError(
-                f"{path}, row {line} has {len(cells)} cells, and others have {usual}. "
-                "Give one edge to a row, with quotes around a name of several words."
-            )
-    pairs = [(cells[first], cells[second]) for _, cells in rows]
-    if usual > 3 and {cells[second] for _, cells in rows} <= {"0", "1"}:
-        raise InputError(f"{path} looks like an adjacency matrix. Give one edge to a row, or a .npy file.")
-    declared = _DECLARED.search(read_text(path)[:2000])
-    return _from_pairs(pairs, count=int(declared[1]) if declared else 0)
-
-
-def _start(path: Any, rows: list[Row], header: bool | None) -> tuple[int, int, int]:
-    """The first row of edges, and the two columns that hold their ends."""
-    top = [cells for _, cells in rows[:30]]
-    for k, cells in enumerate(top if header is not False else []):
-        ends = [[j for j, cell in enumerate(cells) if word.fullmatch(cell)] for word in (_FROM, _TO)]
-        if all(ends):
-            return k + 1, ends[0][0], ends[1][0]
-    if header is not None or len(rows) < 2:
-        return int(bool(header)), 0, 1
-    numbered = [all(map(_WHOLE.fullmatch, cells[:2])) for _, cells in rows]
-    if numbered[-1] and all(numbered[(start := numbered.index(True)) :]) and start < 30:
-        if not any(_WHOLE.fullmatch(cell) for cells in top[:start] for cell in cells[:2]):
-            return start, 0, 1
-    elif len(top[0]) > 1 and set(top[0][:2]).isdisjoint(cell for _, cells in rows[1:] for cell in cells[:2]):
-        raise InputError(
-            f"{path}, row {rows[0][0]}: {top[0][:2]!r:.80} may be a header or an edge. "
-            "Set problem.header to true or false, or call the columns source and target."
-        )
-    return 0, 0, 1
+def _whole(text: str) -> int | None:
+    """Also as a spreadsheet or numpy.savetxt writes it. "007" is a name."""
+    if re.fullmatch(r"-?[0-9]{1,18}", text):
+        return int(text) if str(int(text)) == text else None
+    try:
+        value = numerals.parse(text, None)
+    except ValueError:
+        return None
+    return int(value) if value.is_integer() and abs(value) < 2**53 else None
 
 
 def _from_pairs(pairs: Sequence[tuple[str, str]], known: Sequence[str] = (), count: int = 0) -> Graph:
     """Numbered nodes are sorted, and filled up to `count`. Named ones keep the order they appear in."""
     texts = list(dict.fromkeys([*known, *(end for pair in pairs for end in pair)]))
-    numbers = [int(match[1]) for match in map(_WHOLE.fullmatch, texts) if match]
+    numbers = [number for number in map(_whole, texts) if number is not None]
     spelled: Sequence[Node] = texts
     nodes: Sequence[Node] = texts
     if numbers and len(numbers) == len(texts):

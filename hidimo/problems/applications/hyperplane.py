@@ -1,7 +1,7 @@
-"""A linear support vector machine, by an interior-point method (Ferris and Munson, SIAM J. Optim. 13(3), 2002).
+"""A linear support vector machine, trained by a primal-dual interior-point method.
 
-scikit-learn's SVC finds the same plane, but a call costs a millisecond on ten rows and seconds on thousands.
-Here a dozen steps do, each linear in the number of rows.
+scikit-learn's SVC finds the same plane, but its overhead rules on a few rows and its time grows faster than
+their number. Here a few dozen steps at most are needed, each linear in the number of rows.
 """
 
 import numpy as np

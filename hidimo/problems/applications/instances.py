@@ -7,8 +7,9 @@ import numpy as np
 from hidimo.core import checks
 from hidimo.core.arrays import Flags, Floats
 from hidimo.core.problem import Problem
-from hidimo.problems.applications.data import Column, Columns, Labelled, labelled
+from hidimo.problems.applications.data import Labelled, labelled
 from hidimo.problems.applications.hyperplane import separate
+from hidimo.problems.applications.sheets import Column, Columns
 from hidimo.problems.applications.tradeoff import bits, chosen, tradeoff
 
 
@@ -20,7 +21,8 @@ def instance_selection(
     Args:
         data: Samples, one to a row: a CSV or .npy file, an array, a data frame or `(features, labels)`.
             By default scikit-learn's breast cancer data.
-        label: The column of classes, by name or by position from 1. The last by default.
+        label: The column of classes, by name or by position from 1. By default the one called
+            "label" or "target", or else the last.
         ignore: Columns to leave out, such as identifiers.
         penalty: The machine's C. With more than two classes, each has a machine against the rest.
     """

@@ -7,7 +7,8 @@ import numpy as np
 from hidimo.core import checks
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.problem import Problem
-from hidimo.problems.applications.data import Column, Columns, Labelled, distinct, labelled
+from hidimo.problems.applications.data import Labelled, labelled
+from hidimo.problems.applications.sheets import Column, Columns, distinct
 from hidimo.problems.applications.tradeoff import largest_first, tradeoff
 
 
@@ -19,7 +20,8 @@ def sparse_network(
     Args:
         data: Samples, one to a row: a CSV or .npy file, an array, a data frame or `(features, labels)`.
             By default scikit-learn's breast cancer data.
-        label: The column of classes, by name or by position from 1. The last by default.
+        label: The column of classes, by name or by position from 1. By default the one called
+            "label" or "target", or else the last.
         ignore: Columns to leave out, such as identifiers.
         hidden: The number of tanh units.
         step: The size of the one gradient step that comes before each evaluation; 0 for none.
@@ -33,7 +35,7 @@ def sparse_network(
 
 
 class _Network:
-    """Each point has BLAS products of its own, so its values do not depend on its batch. Samples are columns."""
+    """Samples are columns. Each point has products of its own, so its batch cannot change its values."""
 
     def __init__(self, samples: Labelled, hidden: int, step: float) -> None:
         self.columns, self.hidden, self.step = samples.columns, hidden, step

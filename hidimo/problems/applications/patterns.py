@@ -7,7 +7,8 @@ from numba import njit
 
 from hidimo.core.arrays import Flags, Floats
 from hidimo.core.problem import Problem
-from hidimo.problems.applications.baskets import Baskets, generated_baskets, load_baskets
+from hidimo.problems.applications.basket_generator import generated_baskets
+from hidimo.problems.applications.baskets import Baskets, load_baskets
 from hidimo.problems.applications.tradeoff import bits, chosen, tradeoff
 
 
