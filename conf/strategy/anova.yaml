@@ -12,4 +12,4 @@ analysis_budget: null  # the most evaluations for the analysis; null is half the
 solve_on: function  # or metamodel
 generations: 100  # of each block's solver on the metamodel
 anchor: centre  # where dropped variables stay: centre, zero or x0
-validation: 100  # members of the product that are evaluated; they are the result
+validation: null  # members of the product that are evaluated as the result; null is evaluation.front_size

@@ -161,7 +161,7 @@ def block_fronts(blocks: Sequence[Row], product: Sequence[Row], maximized: Seque
         for title, names, f in views
     ]
     zone = "not validated" if epsilon is None else f"shaded: within 2ε = {2 * epsilon:.3g} of the front"
-    return {"concat": panels, "columns": 3, "title": {"text": "", "subtitle": zone}}
+    return {"concat": panels, "columns": 3, "title": {"text": zone, "fontWeight": 400, "fontSize": 11}}
 
 
 def _front(title: str, names: list[str], f: Floats, signs: Floats, width: float, panels: int) -> Spec:

@@ -86,10 +86,15 @@ class Metamodel:
     def errors(self) -> Floats:
         return np.array([fit.error for fit in self.fits])
 
+    @cached_property
+    def degree(self) -> int:
+        """The highest in any one variable."""
+        return int(self._joined[0][..., 1].max())
+
     def __call__(self, u: Floats) -> Floats:
         """The values at points of the unit box, (n, len(fits))."""
         factors, coefficients = self._joined
-        return products(polynomials(u, self.levels, factors[..., 1].max()), factors).T @ coefficients
+        return products(polynomials(u, self.levels, self.degree), factors).T @ coefficients
 
     def effect(self, response: int, variables: Sequence[int], u: Floats) -> Floats:
         """The part of one fit that involves just these variables, at points (n, len(variables))."""

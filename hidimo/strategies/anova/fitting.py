@@ -110,7 +110,8 @@ def _fit_one(candidates: _Candidates, y: Floats) -> Chaos:
             break
     coefficients = best.coefficients * deviation
     coefficients[0] += mean
-    spread = best.inverse * np.sqrt(best.noise) * deviation * size
+    # The residuals of terms that were chosen to fit are too small a measure of the noise.
+    spread = best.inverse * np.sqrt(best.error) * deviation * size
     return Chaos(best.terms, coefficients * size, best.error, spread, len(y) - len(best.terms))
 
 

@@ -44,7 +44,7 @@ def screen(task: Task, until: int) -> Generator[Points, Outcome, Screened]:
         if not len(fine):
             continue
         seen = np.vstack([seen, *values[fine]])
-        scale = _scale(seen)
+        scale = np.sqrt(2) * deviations(seen)
         gaps = np.vstack([gaps, values[fine, 0] - values[fine, 1]])
         shares = (gaps / scale) ** 2  # Jansen's estimate of a total index is their mean
         unseen = np.minimum(shares.mean(axis=0), 1)
@@ -67,11 +67,11 @@ def screen(task: Task, until: int) -> Generator[Points, Outcome, Screened]:
     return Screened(np.flatnonzero(kept), unseen * (not kept.all()))
 
 
-def _scale(seen: Floats) -> Floats:
-    """√(2 variance) of each response, and infinity for one that only rounding moves."""
+def deviations(seen: Floats) -> Floats:
+    """The standard deviation of each response, and infinity for one that only rounding moves."""
     size = np.maximum(np.abs(seen).max(axis=0), 1e-300)
     deviation = (seen / size).std(axis=0)
-    return np.where(deviation > 1e-14, np.sqrt(2) * deviation * size, np.inf)
+    return np.where(deviation > 1e-14, deviation * size, np.inf)
 
 
 class _Pairs(NamedTuple):

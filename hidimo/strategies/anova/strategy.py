@@ -51,6 +51,7 @@ class Anova(Strategy):
         generations: Batches of each block's solver on the metamodel.
         anchor: Where dropped variables stay: "centre", "zero", or "x0" for the best known design.
         validation: Members of the product that are evaluated at the end. They give ε, and are the result.
+            By default `front_size`.
     """
 
     delta: float | None = None
@@ -66,7 +67,7 @@ class Anova(Strategy):
     solve_on: str = "function"
     generations: int = 100
     anchor: str = "centre"
-    validation: int = 100
+    validation: int | None = None
 
     def __post_init__(self) -> None:
         vars(self).update(vars(self.splitting().check_settings("strategy.")))
@@ -76,7 +77,8 @@ class Anova(Strategy):
         self.solve_on = checks.choice("strategy.solve_on", self.solve_on, SURFACES)
         self.generations = checks.whole("strategy.generations", self.generations)
         self.anchor = checks.choice("strategy.anchor", self.anchor, ANCHORS)
-        self.validation = checks.whole("strategy.validation", self.validation)
+        if self.validation is not None:
+            self.validation = checks.whole("strategy.validation", self.validation)
 
     def splitting(self) -> Splitting:
         return Splitting(self.delta, self.rule, self.variance_budget, self.n_subproblems, self.min_variables)
@@ -123,7 +125,7 @@ class Anova(Strategy):
         if self.analysis_budget is not None:
             limits = min(self.analysis_budget, task.remaining), None
         elif on_metamodel:
-            limits = task.remaining - self._reserve(task.remaining), None
+            limits = task.remaining - self._reserve(task, task.remaining), None
         else:
             limits = task.remaining // 2, _POINTS_PER_VARIABLE[self.estimator]
         findings = yield from survey.run(task, anchor, *limits, exhaust=on_metamodel)
@@ -180,7 +182,9 @@ class Anova(Strategy):
         if self.solve_on == "metamodel":
             guess.solve_on(findings.model, solvers, self.generations, task)
             answer = Answer(task, guess, constants)
-            while 0 < task.remaining <= 10 * self.validation and len(answer.u) < guess.size:
+            while (
+                0 < task.remaining <= 10 * (self.validation or task.front_size) and len(answer.u) < guess.size
+            ):
                 yield from answer.validate(task.remaining)
             if not task.remaining:
                 answer.record()
@@ -204,7 +208,7 @@ class Anova(Strategy):
                 return task.note(
                     "The blocks' joined points all failed, so the rest went to the whole problem."
                 )
-            reserve = min(self._reserve(task.budget - began), real.size) if len(blocks) > 1 else 0
+            reserve = min(self._reserve(task, task.budget - began), real.size) if len(blocks) > 1 else 0
             if task.remaining <= reserve:
                 yield from answer.validate(task.remaining)
                 continue
@@ -215,9 +219,12 @@ class Anova(Strategy):
             answer.record()
         return self._report(answer)
 
-    def _reserve(self, budget: int) -> int:
+    def _reserve(self, task: Task, budget: int) -> int:
         """For validation."""
-        return min(self.validation, budget // 2 if self.solve_on == "metamodel" else max(budget // 4, 1))
+        return min(
+            self.validation or task.front_size,
+            budget // 2 if self.solve_on == "metamodel" else max(budget // 4, 1),
+        )
 
     def _report(self, answer: Answer) -> None:
         if answer.epsilon is not None and (len(answer.blockwise.parts) > 1 or answer.epsilon):

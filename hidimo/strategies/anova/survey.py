@@ -14,11 +14,12 @@ from hidimo.strategies.anova import indices
 from hidimo.strategies.anova.chaos import Metamodel, snapped
 from hidimo.strategies.anova.findings import Anchored, Findings
 from hidimo.strategies.anova.fitting import fit
-from hidimo.strategies.anova.screening import MOST_VARIABLES, responses, screen
+from hidimo.strategies.anova.screening import MOST_VARIABLES, deviations, responses, screen
 
 ESTIMATORS = ("chaos", "sobol", "sobol_metamodel")
 FEWEST_POINTS = 4
 FEWEST_SAMPLES = 8  # base samples of Saltelli's design
+_LOW_DEGREE = 10
 _ROUGH_SAMPLES = 64
 _ROUNDING = 1e-10  # an error that counts as none
 _SCREEN_ABOVE = 40  # variables
@@ -116,7 +117,7 @@ class Survey:
         self, design: "_Design", until: int | None, exhaust: bool
     ) -> Generator[Points, Outcome, Findings | None]:
         task, dim = design.task, len(design.levels)
-        model, totals, moved = None, None, np.inf
+        model, fitted, totals, moved = None, 0, None, np.inf
 
         def room() -> int:
             return max(
@@ -128,11 +129,15 @@ class Survey:
             yield from design.add(new)
             count = max(dim, len(design.u) // 4, FEWEST_POINTS)
             if len(design.u) >= FEWEST_POINTS:
-                model = fit(design.u, responses(design.outcome), design.levels, self.interactions)
+                values = responses(design.outcome)
+                surprise = _surprise(model, design.u, values, fitted) if model else np.inf
+                model, fitted = fit(design.u, values, design.levels, self.interactions), len(values)
                 totals, earlier = indices.chaos_totals(model), totals
                 moved = np.inf if earlier is None else np.abs(totals - earlier).max()
-                if model.errors.max() <= max(self.tolerance, _ROUNDING) and moved <= _SETTLED:
+                if max(*model.errors, surprise) <= max(self.tolerance, _ROUNDING) and moved <= _SETTLED:
                     count = room() if exhaust else 0
+                elif model.errors.max() <= self.tolerance and model.degree > _LOW_DEGREE:
+                    count = max(count, 2 * model.degree)  # it may swing in gaps that few points would miss
             if not (count := min(count, room())):
                 break
             new = _farthest(design.tried, count, task.rng)
@@ -197,6 +202,14 @@ class _Design:
             outcome = yield self.anchored.points(u)
             self.tried, self.u = np.vstack([self.tried, u]), np.vstack([self.u, u[~outcome.failed]])
             self.outcome = Outcome.join(self.outcome, outcome[~outcome.failed])
+
+
+def _surprise(model: Metamodel, u: Floats, values: Floats, fitted: int) -> float:
+    """The error at the points that came after the fit: a test that no choice of terms can flatter."""
+    if len(u) == fitted:
+        return np.inf
+    misses = (model(u[fitted:]) - values[fitted:]) / deviations(values)
+    return float((misses**2).mean(axis=0).max())
 
 
 def _latin_hypercube(count: int, dim: int, rng: np.random.Generator) -> Floats:
