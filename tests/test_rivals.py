@@ -108,8 +108,9 @@ def test_swarms_shrink_and_grow(solver, n_obj, batch):
     assert len(x) == batch
 
 
-def test_smpso_finds_the_front_of_zdt1():
-    assert igd(zdt(1), "none", "smpso", budget=20_000) < 0.02
+@pytest.mark.parametrize(("signed", "budget"), [(True, 10_000), (False, 25_000)])
+def test_smpso_finds_the_front_of_zdt1(signed, budget):
+    assert igd(zdt(1), "none", Smpso(signed=signed), budget=budget) < 0.005
 
 
 @pytest.mark.parametrize("scales", [(1, 1, 1), (1e-3, 10, 1e5)])

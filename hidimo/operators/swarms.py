@@ -8,14 +8,17 @@ from hidimo.operators.randomness import bits, uniform
 
 
 @njit(cache=True, nogil=True)
-def fly(x: Floats, velocity: Floats, bests: Floats, store: Floats, leaders: Ints, seed: np.uint64) -> None:
+def fly(
+    x: Floats, velocity: Floats, bests: Floats, store: Floats, leaders: Ints, signed: bool, seed: np.uint64
+) -> None:
     """SMPSO's constricted step towards each particle's own best and its leader, a row of `store`."""
     for i in range(len(x)):
         stream = bits(seed, i)
         inertia = 0.1 + 0.4 * uniform(stream, 0)
         c1, c2 = 1.5 + uniform(stream, 1), 1.5 + uniform(stream, 2)
-        phi = max(c1 + c2, 4.0)
-        chi = 2 / abs(2 - phi - np.sqrt(phi * phi - 4 * phi))
+        phi = c1 + c2
+        chi = 2 / (2 - phi - np.sqrt(phi * phi - 4 * phi)) if phi > 4 else 1.0
+        chi = chi if signed else abs(chi)
         own, social = c1 * uniform(stream, 3), c2 * uniform(stream, 4)
         place, speed, best, leader = x[i], velocity[i], bests[i], store[leaders[i]]
         for j in range(len(place)):

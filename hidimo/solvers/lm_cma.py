@@ -53,6 +53,13 @@ class LmCma(Distribution):
         self._weights = weights / weights.sum()
         self._restart(np.full(self.space.dim, 0.5))
 
+    def _restart(self, mean: Floats) -> None:
+        dim = self.space.dim
+        self._mean, self._path, self._sigma = mean, np.zeros(dim), self.sigma
+        self._factor = _Factor(dim, self.memory or _usual(dim))
+        self._generation, self._success = 0, 0.0
+        self._previous: Outcome | None = None
+
     def ask(self) -> Floats:
         pairs, dim = (self._size + 1) // 2, self.space.dim
         coins = np.frombuffer(self.rng.bytes(pairs * dim // 8 + 1), np.uint8)
@@ -88,13 +95,6 @@ class LmCma(Distribution):
 
     def _move_to(self, x: Floats) -> None:
         self._mean = unfold(x, self._mean)
-
-    def _restart(self, mean: Floats) -> None:
-        dim = self.space.dim
-        self._mean, self._path, self._sigma = mean, np.zeros(dim), self.sigma
-        self._factor = _Factor(dim, self.memory or _usual(dim))
-        self._generation, self._success = 0, 0.0
-        self._previous: Outcome | None = None
 
 
 class _Factor:

@@ -1,6 +1,8 @@
 """OpenAI's evolution strategy (Salimans, Ho, Chen, Sidor and Sutskever, arXiv 1703.03864)."""
 
 from dataclasses import dataclass
+from functools import cache
+from statistics import NormalDist
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from hidimo.solvers.distribution import Distribution, mean_ranks, mirrored
 from hidimo.solvers.population import check_population
 
 _BETA1, _BETA2 = 0.9, 0.999  # Adam's
+_QUANTILES = 4096
 
 
 @dataclass
@@ -50,7 +53,8 @@ class OpenaiEs(Distribution):
         self._steps = 0
 
     def ask(self) -> Floats:
-        self._noise = self.rng.standard_normal((self.population // 2, self.space.dim), dtype=np.float32)
+        draws = self.rng.integers(_QUANTILES, size=(self.population // 2, self.space.dim), dtype=np.uint16)
+        self._noise = _normal_quantiles().take(draws)
         x = mirrored(self._mean, self._noise, self.sigma * self._schedule(), self.population)
         return x.clip(0, 1, out=x)
 
@@ -69,3 +73,9 @@ class OpenaiEs(Distribution):
 
     def _schedule(self) -> float:
         return 1 - (1 - self.decay) * min(self._steps * self.population / self.horizon, 1.0)
+
+
+@cache
+def _normal_quantiles() -> np.ndarray:
+    """The noise comes from a table, as in the authors' code: drawing it would take most of a step."""
+    return np.array([NormalDist().inv_cdf((k + 0.5) / _QUANTILES) for k in range(_QUANTILES)], np.float32)

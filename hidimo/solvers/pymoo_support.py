@@ -40,15 +40,16 @@ class Isolation:
 
     def __enter__(self) -> None:
         import pymoo.util
+        from numpy.random import mtrand as legacy
 
         with contextlib.ExitStack() as undo:
             undo.enter_context(_GLOBALS)
             undo.enter_context(warnings.catch_warnings(action="ignore"))
-            undo.callback(np.random.set_state, np.random.get_state(legacy=False))  # noqa: NPY002
-            undo.callback(np.random.set_bit_generator, np.random.get_bit_generator())
+            undo.callback(legacy.set_state, legacy.get_state(legacy=False))
+            undo.callback(legacy.set_bit_generator, legacy.get_bit_generator())
             undo.callback(self._swap_python)
             undo.callback(setattr, pymoo.util, "np", np)
-            np.random.set_bit_generator(self._numpy)
+            legacy.set_bit_generator(self._numpy)
             self._swap_python()
             pymoo.util.np = SimpleNamespace(random=SimpleNamespace(default_rng=self._generator))
             self._undo = undo.pop_all()
@@ -155,7 +156,7 @@ def set_values(individual: Any, f: Floats, g: Floats) -> None:
     individual.evaluated.update(("F", "G", "H"))
 
 
-def _find(name: str) -> type:
+def _find(name: str) -> Any:
     from pymoo.core.algorithm import Algorithm
 
     if "." not in name and ":" not in name:

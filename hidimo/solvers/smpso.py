@@ -23,15 +23,19 @@ class Smpso(Swarm):
     Args:
         population: Particles, and the most leaders.
         turbulence: The share of the particles that polynomial mutation visits in each step.
+        signed: Keep the constriction's sign, as the authors do, so that half of the steps lead away from
+            the guides. PlatEMO drops it, which converges more slowly.
     """
 
     objectives = "several"
 
     turbulence: float = 0.15
+    signed: bool = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.turbulence = checks.number("solver.turbulence", self.turbulence, 0, 1)
+        self.signed = checks.flag("solver.signed", self.signed)
 
     def setup(self) -> None:
         super().setup()
@@ -44,7 +48,15 @@ class Smpso(Swarm):
 
     def _move(self) -> Floats:
         leaders = self._leaders.slots[tournament(self._fitness, self.population, draw_seed(self.rng))[:, 0]]
-        fly(self._x, self._velocity, self._bests, self._leaders.store, leaders, draw_seed(self.rng))
+        fly(
+            self._x,
+            self._velocity,
+            self._bests,
+            self._leaders.store,
+            leaders,
+            self.signed,
+            draw_seed(self.rng),
+        )
         shaken = np.flatnonzero(self.rng.random(self.population) < self.turbulence)
         mutants = self._x[shaken]
         mutate(mutants, self.space.levels, 1 / self.space.dim, 20.0, draw_seed(self.rng))

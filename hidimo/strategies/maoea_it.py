@@ -54,7 +54,7 @@ class MaoeaIt(Strategy):
         check_several("MaoeaIt", space, solver, copies=8)
         if solver.objectives == "several":
             raise UnsuitableSolverError(
-                f"MaoeaIt gives its solver one objective at a time, and {type(solver).__name__} needs several."
+                f"MaoeaIt searches one objective at a time, and {type(solver).__name__} needs several."
             )
         size = population_of(solver)
         solver.check(Space.box(min(size, space.dim), 1, space.n_con), max(budget // size, 1))

@@ -21,16 +21,16 @@ from hidimo import problems, solvers
 from hidimo.core.outcome import Outcome
 from hidimo.core.space import Space
 from hidimo.operators.lattice import simplex_lattice
-from hidimo.strategies import Coevolution, Lmea, MaoeaIt, Wof
+from hidimo.strategies import Coevolution, Lmea, Wof
 from tests.benchmarks.peers import pymoo_front, score
 
 # Tian, Lu, Zhang, Tan and Jin, table III: mean IGD on SMOP1 and SMOP3 with 1,000 variables.
 SMOP = {
-    "wof, linear": (Wof(grouping="linear"), (0.23787, 0.70334)),
-    "wof, ordered": (Wof(), (0.23787, 0.70334)),
-    "lmea": (Lmea(), (0.82758, 2.1679)),
-    "lmea, probe_share=1": (Lmea(probe_share=1), (0.82758, 2.1679)),
-    "maoea_it": (MaoeaIt(), (0.47235, 1.5729)),
+    "wof": (("wof",), (0.23787, 0.70334)),
+    "wof, as in PlatEMO": ((Wof(grouping="linear"), solvers.Smpso(signed=False)), (0.23787, 0.70334)),
+    "lmea": (("lmea",), (0.82758, 2.1679)),
+    "lmea, probe_share=1": ((Lmea(probe_share=1),), (0.82758, 2.1679)),
+    "maoea_it": (("maoea_it",), (0.47235, 1.5729)),
 }
 
 # Hou, Sun, Gupta, Jin, Piao, Ge and Zhang: mean best value with 5,000 variables.
@@ -65,9 +65,9 @@ def measure(method, problem, budget, seeds):
 
 def smop(seeds):
     yield "method", "problem", "mean IGD", "published", "ratio", "µs per evaluation"
-    for name, (strategy, figures) in SMOP.items():
+    for name, (method, figures) in SMOP.items():
         for number, published in zip((1, 3), figures, strict=True):
-            values, time = measure(ours(strategy), problems.smop(number, 1000), 100_000, seeds)
+            values, time = measure(ours(*method), problems.smop(number, 1000), 100_000, seeds)
             yield name, f"smop{number}", np.mean(values), published, np.mean(values) / published, time
 
 
@@ -158,7 +158,20 @@ def evox_best(make, problem, budget, seed):
 def evox_cso(*run):
     from evox.algorithms import CSO
 
-    return evox_best(lambda ones: CSO(100, 0 * ones, ones, phi=0.1), *run)
+    class Mended(CSO):
+        """EvoX 1.4.1 draws the velocities once and never updates them, which would be no fair check."""
+
+        def init_step(self):
+            self.velocity.zero_()
+            super().init_step()
+
+        def step(self):
+            before = self.pop.clone()
+            super().step()
+            moved = (self.pop != before).any(dim=1)
+            self.velocity[moved] = (self.pop - before)[moved]
+
+    return evox_best(lambda ones: Mended(100, 0 * ones, ones, phi=0.1), *run)
 
 
 def evox_es(*run):

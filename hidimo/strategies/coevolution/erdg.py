@@ -108,4 +108,4 @@ def _values(outcome: Outcome) -> Floats:
 
 def _exceeds(change: Floats, noise: Floats) -> Flags:
     """A failed probe proves no independence."""
-    return ~(np.abs(change) <= noise).all(axis=1)
+    return np.logical_not(np.all(np.abs(change) <= noise, axis=1))
