@@ -207,6 +207,12 @@ def test_edge_lists_keep_their_nodes(save, content, nodes):
     assert (answer["remove"], answer["largest_component"]) == ([nodes[1]], 1)
 
 
+def test_a_frame_of_edges_is_not_taken_for_a_matrix():
+    frame = pd.DataFrame({"weight": [0.5, 2, 3], "source": [1, 2, 3], "target": [2, 3, 4]})
+    for data in (frame, [(1, 2, 9), (2, 3, 9), (3, 4, 9)]):
+        assert problems.critical_nodes(data).variable_names == ["1", "2", "3", "4"]
+
+
 def test_the_signal_is_scored_by_its_residual(save):
     rng = np.random.default_rng(0)
     matrix, signal = rng.normal(size=(40, 130)), np.r_[3.0, -1.0, np.zeros(128)]
@@ -317,6 +323,7 @@ def test_rows_ordered_by_class_are_held_out_class_by_class():
         ("community_detection", "source,target\n", "no edge"),
         ("signal_reconstruction", "a,b\n1,0\n2,0\n", "all 0"),
         ("pattern_mining", "a,b,c\n1,0,1\n0,2,1\n1,1,1\n", "row 3, column 'b'"),
+        ("pattern_mining", pd.DataFrame({"order": [1, 2], "item": ["a", np.nan]}), "row index 1, item"),
         ("pattern_mining", "a,b\nc,d\n", "problem.layout"),
         ("portfolio", "gold,oil\n1,2\n0,3\n2,2\n", "row 3, column 'gold'.*above 0"),
         ("portfolio", "gold,oil\n1,2\n2,3\n", "at least 3 prices"),

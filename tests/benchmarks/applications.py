@@ -58,7 +58,7 @@ def _seconds(problem, share, seeds):
         rng = np.random.default_rng(seed)
         values = np.where(problem.binary, 1.0, rng.uniform(problem.lower, problem.upper, (50, problem.n_var)))
         x = np.where(rng.random(values.shape) < share, values, 0.0)
-        problem.objective(x[:2])
+        problem.objective(np.maximum(x[:1], np.arange(problem.n_var) < 50))  # loads the compiled code
         times.append(harness.cpu_seconds(lambda x=x: problem.objective(x))[1] / len(x))
     return np.median(times)
 

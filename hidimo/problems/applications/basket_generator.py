@@ -18,7 +18,7 @@ def generated_baskets(n_var: int, count: int | None, length: float | None, seed:
     patterns: list[Ints] = []
     for size in np.clip(rng.poisson(5, n_var), 1, n_var):
         overlap = min(1.0, rng.exponential(0.5)) if patterns else 0.0
-        inherited = rng.permutation(patterns[-1])[: round(overlap * size)] if patterns else []
+        inherited = rng.permutation(patterns[-1])[: round(overlap * size)] if patterns else np.empty(0)
         fresh = rng.choice(n_var, round((1 - overlap) * size), replace=False)
         patterns.append(np.union1d(inherited, fresh).astype(np.int64))
     members, starts = np.concatenate(patterns), np.cumsum([0, *map(len, patterns)])

@@ -35,7 +35,8 @@ class Baskets:
             raise InputError("problem.data holds no item in any transaction. Give at least one.")
         holders, owners = no_holders(len(items), len(contents)), np.repeat(np.arange(len(contents)), lengths)
         flags = np.uint64(1) << (owners % 64).astype(np.uint64)
-        np.bitwise_or.at(holders, ([item for basket in contents for item in basket], owners // 64), flags)
+        held = np.array([item for basket in contents for item in basket])
+        np.bitwise_or.at(holders, (held, owners // 64), flags)
         return cls(items, holders, lengths)
 
 

@@ -41,6 +41,12 @@ def read_edges(path: FilePath, header: bool | None) -> tuple[list[tuple[str, str
     return pairs, int(declared[1]) if declared else 0
 
 
+def end_columns(header: list[str]) -> tuple[int, int] | None:
+    """The columns called source and target, or the like."""
+    tail, head = (next(filter(word.fullmatch, header), None) for word in (_FROM, _TO))
+    return (header.index(tail), header.index(head)) if tail and head else None
+
+
 def _start(path: FilePath, rows: list[Row], header: bool | None) -> tuple[int, int, int]:
     """The first row of edges, and the two columns that hold their ends."""
     top = [cells for _, cells in rows[:LOOK_AHEAD]]
@@ -49,9 +55,8 @@ def _start(path: FilePath, rows: list[Row], header: bool | None) -> tuple[int, i
         return all(cells == row or set(names).isdisjoint(cells) for _, cells in rows)
 
     for k, cells in enumerate(top if header is not False else []):
-        tail, head = (next(filter(word.fullmatch, cells), None) for word in (_FROM, _TO))
-        if tail and head and is_unique(cells, [tail, head]):
-            return k + 1, cells.index(tail), cells.index(head)
+        if (ends := end_columns(cells)) and is_unique(cells, [cells[j] for j in ends]):
+            return k + 1, *ends
     if header is not None or len(rows) < 2:
         return int(bool(header)), 0, 1
     numbered = [len(cells) > 1 and any(map(numerals.is_number, cells[:2])) for cells in top]

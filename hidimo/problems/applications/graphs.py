@@ -11,8 +11,8 @@ from scipy import sparse
 from hidimo.core import checks, numerals
 from hidimo.core.arrays import Ints
 from hidimo.core.errors import InputError
-from hidimo.problems.applications.edge_lists import read_edges
-from hidimo.problems.applications.sheets import array_of, is_text_file
+from hidimo.problems.applications.edge_lists import end_columns, read_edges
+from hidimo.problems.applications.sheets import Sheet, is_text_file, open_sheet
 from hidimo.problems.subspace import instance_rng
 
 Node = int | str
@@ -53,24 +53,27 @@ def load_graph(data: Any, header: bool | None) -> Graph:
         return _from_pairs(pairs, count=count)
     if hasattr(data, "edges") and hasattr(data, "nodes"):
         return _from_pairs([(str(a), str(b)) for a, b in data.edges()], [str(node) for node in data.nodes()])
-    cells = data if sparse.issparse(data) else array_of(data)
-    if cells.ndim != 2 or cells.shape[1] < 2 or not cells.shape[0]:
-        raise InputError(
-            f"problem.data must be pairs of nodes or an adjacency matrix, got shape {cells.shape}."
-        )
-    if cells.shape[0] == cells.shape[1] > 2 and cells.dtype.kind in "biuf":
-        return Graph.of(
-            [str(name) for name in getattr(data, "columns", [])] or range(cells.shape[0]), *cells.nonzero()
-        )
-    if sparse.issparse(cells) or cells.shape[1] > 3:
-        raise InputError(
-            f"problem.data must have two columns of nodes or be square, got shape {cells.shape}."
-        )
-    pairs = [(str(a), str(b)) for a, b in cells[:, :2].tolist()]
-    for index, pair in enumerate(pairs):
-        if {"", "nan", "None", "<NA>"}.intersection(pair):
-            raise InputError(f"problem.data, row index {index}: an edge needs two nodes, got {pair}.")
-    return _from_pairs(pairs)
+    if not sparse.issparse(data):
+        return _from_sheet(open_sheet(data))
+    if data.shape[0] != data.shape[-1]:
+        raise InputError(f"An adjacency matrix must be square, got shape {data.shape}.")
+    return Graph.of(range(data.shape[0]), *data.nonzero())
+
+
+def _from_sheet(sheet: Sheet) -> Graph:
+    ends, n = end_columns(sheet.header or []), sheet.width
+    square = not ends and n == len(sheet.rows) > 2
+    # Three edges with weights are square too, but have no diagonal of zeros.
+    if square and (n > 3 or all(sheet.texts(j)[j] in ("0", "0.0", "False") for j in range(n))):
+        return Graph.of(sheet.header or range(n), *sheet.numbers(range(n)).nonzero())
+    if not ends and n not in (2, 3):
+        raise InputError(f"{sheet.source} must have two columns of nodes or be square. It has {n} columns.")
+    columns = ends or (0, 1)
+    tails, heads = map(sheet.texts, columns)
+    for column, texts in zip(columns, (tails, heads), strict=True):
+        if "" in texts:
+            raise sheet.error(texts.index(""), column, "is empty, and an edge needs two nodes")
+    return _from_pairs(list(zip(tails, heads, strict=True)))
 
 
 def generated_graph(n_var: int, seed: int, links: int) -> Graph:

@@ -84,7 +84,7 @@ class _Network:
         if not self.step:
             return weights
         first, second = self._layers(weights)
-        heard = second[:, 1:].any(axis=0)
+        heard = np.count_nonzero(second[:, 1:], axis=0) > 0
         live = np.flatnonzero(heard | first.any(axis=1))  # the other units have no gradient
         activity, outgoing, heard = _activity(first[live], self.inputs), second[:, 1 + live], heard[live]
         output = 0.5 + 0.5 * np.tanh(0.5 * (outgoing @ activity + second[:, :1]))  # a sigmoid

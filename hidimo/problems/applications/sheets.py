@@ -55,7 +55,8 @@ class Sheet:
     def texts(self, column: int) -> list[str]:
         if isinstance(self._cells, Table):
             return self._cells.texts(column)
-        return ["" if cell is None else str(cell).strip() for cell in self._cells[:, column].tolist()]
+        texts = (str(cell).strip() for cell in self._cells[:, column].tolist())
+        return ["" if text in ("None", "nan", "<NA>", "NaT") else text for text in texts]
 
     def features(self, columns: Sequence[int]) -> Floats:
         return self.numbers(columns, fix="; correct it, or name its column in problem.ignore")

@@ -47,7 +47,7 @@ def bits(x: ArrayLike) -> Flags:
 
 
 def chosen(names: Sequence[Any], x: Floats) -> list[Any]:
-    return [names[j] for j in np.flatnonzero(bits(x))]
+    return [names[j] for j in np.flatnonzero(bits(x)).tolist()]
 
 
 def largest_first(names: Sequence[str], x: Floats) -> dict[str, float]:
