@@ -1,0 +1,2 @@
+_target_: hidimo.solvers.CoordinateSearch
+block: 16  # variables visited in one iteration

@@ -1,0 +1,145 @@
+"""An evolution strategy of mirrored samples, with two-point step-size adaptation (Hansen, arXiv 0805.0231).
+
+Nothing in it depends on the number of variables, so it runs as fast as if it knew the effective subspace.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from hidimo.core import checks
+from hidimo.core.arrays import Floats
+from hidimo.core.outcome import Outcome
+from hidimo.core.space import Space
+from hidimo.operators.stepping import constrained_step
+from hidimo.solvers.local import Iteration, LocalSearch
+from hidimo.solvers.population import check_population
+
+_WIDEST = 0.25  # of the radius and of the stride, as a share of the box's width
+_BYTE_DEVIATION = 73.9  # of a uniform byte: drawing those is far quicker than drawing normal numbers
+_CLEARANCE = 10  # samples differ from the mean by so many deviations of the noise
+
+
+@dataclass
+class MirroredEs(LocalSearch):
+    """Moves its mean against the slopes that pairs of opposite samples measure.
+
+    Constraints are linearised from the same pairs. Under noise the samples stay wide, and `x` is an
+    average of the means.
+
+    Args:
+        sigma: The first radius of the samples, as a share of the box's width.
+        pairs: Pairs of samples in a generation.
+        smoothing: The radius as a multiple of the mean's stride. Raise it, and `pairs`, to see past ripples.
+    """
+
+    sigma: float = 0.1
+    pairs: int = 6
+    smoothing: float = 1.5
+
+    def __post_init__(self) -> None:
+        self.sigma = checks.positive("solver.sigma", self.sigma)
+        self.pairs = checks.whole("solver.pairs", self.pairs, minimum=2)
+        self.smoothing = checks.positive("solver.smoothing", self.smoothing)
+
+    def check(self, space: Space, horizon: int) -> None:
+        super().check(space, horizon)
+        check_population(2 * self.pairs, space)
+
+    def setup(self) -> None:
+        super().setup()
+        self.stride = self.sigma / self.smoothing
+        self._mean, self._heading = self.x, None
+        self._floor, self._generation = 0.0, 0  # the least radius that noise allows
+        self._noise: float | None = None
+
+    def move_to(self, x: Floats, outcome: Outcome | None) -> None:
+        super().move_to(x, outcome)
+        self._mean, self._heading, self._generation = self.x, None, 0
+
+    def iterate(self) -> Iteration:
+        if self.stride < 1e-15:
+            self.stride = self.sigma / self.smoothing
+        radius = min(max(self.smoothing * self.stride, self._floor), _WIDEST)
+        pairs, dim = self.pairs, self.space.dim
+        draws = self.rng.bit_generator.random_raw((pairs, dim // 8 + 1)).view(np.int8).astype(np.int16)
+        if self._heading is not None:
+            draws[0, :dim] = self._heading
+        points = _mirrored(self._mean, draws, radius / _BYTE_DEVIATION, 1 + (self._noise != 0))
+        outcome = yield points
+
+        samples, middle = outcome[: 2 * pairs], outcome[2 * pairs :]
+        self._watch_noise(samples, middle, radius)
+        weights, slopes = self._weights(samples, middle[:1], radius)
+        spread = np.sqrt(np.mean(slopes**2))
+        if not spread:  # a plateau, or nothing but failures
+            lost = samples.failed.all()
+            self.stride = min(self.stride * (0.5 if lost else 2), _WIDEST)
+        elif self._heading is not None:  # if the last heading still leads down, the stride was too short
+            self.stride = min(self.stride * np.exp(-RATE * np.tanh(slopes[0] / spread)), _WIDEST)
+        self._generation += 1
+        if not self._noise:
+            self.accept(points, outcome)
+        elif not middle.failed[0]:
+            self.x = self.x + (points[-1] - self.x) / (1 + 0.15 * self._generation)
+            self.outcome = middle[:1]
+        self._mean, self._heading = _advance(
+            self._mean, draws, weights * (self.stride / _BYTE_DEVIATION), 2 * radius
+        )
+
+    def _weights(self, samples: Outcome, middle: Outcome, radius: float) -> tuple[Floats, Floats]:
+        """The step in strides along each direction, and the slope of the Lagrangian along it."""
+        values = np.hstack([samples.f, samples.g])
+        fine = ~samples.failed
+        if not fine.any():
+            return np.zeros(self.pairs), np.zeros(self.pairs)
+        values[~fine] = values[fine].max(axis=0)
+        rise = (values[: self.pairs] - values[self.pairs :]).T / 2
+        slope, normals = rise[0] / (np.linalg.norm(rise[0]) or 1.0), rise[1:] * (self.stride / radius)
+        if not len(normals):
+            return -slope, slope
+        g = values[:, 1:].mean(axis=0) if middle.failed[0] else middle.g[0]
+        step, multipliers = constrained_step(slope, None, g + 0.2 * np.linalg.norm(normals, axis=1), normals)
+        return step / max(np.linalg.norm(step), 1), slope + multipliers @ normals
+
+    def _watch_noise(self, samples: Outcome, middle: Outcome, radius: float) -> None:
+        """The mean is evaluated twice, unless its first two values were equal."""
+        if len(middle) < 2 or middle.failed.any() or samples.failed.all():
+            return
+        noise = abs(middle.f[0, 0] - middle.f[1, 0])
+        self._noise = noise if self._noise is None else 0.8 * self._noise + 0.2 * noise
+        signal = np.abs(samples.f[~samples.failed] - middle.f.mean()).mean()
+        self._floor = radius * 1.2 if signal < _CLEARANCE * self._noise else min(self._floor, radius) / 1.2
+
+
+@njit(cache=True, nogil=True)
+def _mirrored(mean: Floats, draws: np.ndarray, scale: float, copies: int) -> Floats:
+    """The samples, their mirror images and so many copies of the mean, clipped to the box."""
+    pairs = len(draws)
+    points = np.empty((2 * pairs + copies, len(mean)))
+    for i in range(len(points)):
+        factor = scale if i < pairs else -scale if i < 2 * pairs else 0.0
+        point, draw = points[i], draws[i % pairs]
+        for j in range(len(mean)):
+            point[j] = min(max(mean[j] + factor * draw[j], 0.0), 1.0)
+    return points
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc"})
+def _advance(mean: Floats, draws: np.ndarray, weights: Floats, slack: float) -> tuple[Floats, np.ndarray]:
+    """The next mean, and its heading in bytes. It may lie a little outside, so that a bound is held exactly."""
+    step = np.zeros(len(mean))
+    for i in range(len(draws)):
+        draw = draws[i]
+        for j in range(len(mean)):
+            step[j] += weights[i] * draw[j]
+    scale = _BYTE_DEVIATION / max(np.sqrt(np.mean(step * step)), 1e-300)
+    heading = np.empty(len(mean), np.int16)
+    for j in range(len(mean)):
+        heading[j] = np.rint(scale * step[j])
+        step[j] = min(max(mean[j] + step[j], -slack), 1 + slack)
+    return step, heading
+
+
+RATE = 0.3
