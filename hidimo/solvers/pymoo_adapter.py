@@ -68,7 +68,7 @@ class Pymoo(Solver):
     def ask(self) -> Floats:
         with self._isolation:
             while True:
-                if self._algorithm is None:
+                if self._algorithm is None or self._algorithm.termination.force_termination:
                     seed, horizon = int(self.rng.integers(1, 2**31)), max(self.horizon - self._told, 1)
                     self._algorithm = pymoo_support.set_up(self._build(self.space), self.space, horizon, seed)
                 self._infills = self._algorithm.ask()
@@ -88,9 +88,6 @@ class Pymoo(Solver):
         with self._isolation:
             self._algorithm.evaluator.n_eval += len(x)
             self._algorithm.tell(infills=self._infills)
-        if self._algorithm.termination.force_termination:
-            self._algorithm = None
-        self._x, self._outcome = x[:0], outcome[:0]
 
     def inject(self, x: Floats, outcome: Outcome) -> None:
         """Newcomers take the places of worse members."""
