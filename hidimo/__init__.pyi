@@ -8,6 +8,7 @@ from .api.interactive import Interactive as Interactive
 from .api.minimize import Progress as Progress
 from .api.minimize import minimize as minimize
 from .api.optimizer import Optimizer as Optimizer
+from .api.product import Product as Product
 from .api.result import Result as Result
 from .core.errors import EvaluationError as EvaluationError
 from .core.errors import FolderError as FolderError

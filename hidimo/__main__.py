@@ -127,10 +127,10 @@ def _show_settings(overrides: list[str], flags: argparse.Namespace) -> None:
 def _help(config_dirs: list[str]) -> str:
     from hidimo.api.catalogue import CONF, entry
 
-    lines = []
+    folders, lines = [str(CONF), *config_dirs], []
     for group in ("problem", "strategy", "solver", "evaluation", "executor", "experiment"):
         names = sorted(
-            path.stem for folder in (CONF, *config_dirs) for path in Path(folder, group).glob("*.yaml")
+            path.stem for folder in folders for path in Path(folder, group).glob("*.yaml")
         )
         text = ", ".join(names)
         if group == "evaluation":

@@ -163,8 +163,8 @@ class Loop:
                 self._know(front.points(n_var), front.outcome)
 
     def _know(self, x: Floats, outcome: Outcome) -> None:
-        order = outcome.order()[: int((~outcome.failed).sum())] if len(x) else []
-        if len(order):
+        if sound := int((~outcome.failed).sum()):
+            order = outcome.order()[:sound]
             self._known_x = x[order]
             self.task.known = (self.plan.scaling.to_unit(self._known_x), outcome[order])
 

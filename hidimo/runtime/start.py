@@ -45,7 +45,7 @@ class Start:
                 row, j = np.argwhere(wrong)[0]
                 raise InputError(
                     f"In point {row} of x0, {problem.variable_name(j)} (index {j}) is {x[row, j]:g}, "
-                    f"which is not {cause} ({problem.lower[j]:g} to {problem.upper[j]:g}). Change it or the variable."
+                    f"which is not {cause} ({problem.lower[j]:g} to {problem.upper[j]:g}). Change it."
                 )
         if f0 is None:
             return cls(x)
