@@ -74,6 +74,7 @@ def test_a_run_gives_an_answer_for_each_design(name):
     result = hidimo.minimize(getattr(problems, name)(**SMALL[name]), strategy="none", budget=120, seed=0)
     assert result.failures == 0
     assert len(result.answers) == len(result.f)
+    assert "np." not in repr(result.answers)  # plain values only
 
 
 @pytest.mark.parametrize("name", [name for name in SMALL if "n_var" in SMALL[name]])

@@ -57,7 +57,7 @@ class _Machine:
             verdicts = classes[
                 np.argmax([self._scores(features, labels == each) for each in classes], axis=0)
             ]
-        return np.count_nonzero((verdicts != self.labels) & ~kept) / (len(kept) - len(labels))
+        return int(np.count_nonzero((verdicts != self.labels) & ~kept)) / (len(kept) - len(labels))
 
     def _scores(self, features: Floats, positive: Flags) -> Floats:
         weights, intercept = separate(features, positive, self.penalty)

@@ -101,7 +101,7 @@ class _Network:
         heard = np.flatnonzero(second[:, 1:].any(axis=0))
         scores = second[:, 1 + heard] @ _activity(first[heard], inputs) + second[:, :1]
         verdicts = scores[0] < 0 if len(scores) == 1 else scores.argmax(axis=0)
-        return np.count_nonzero(verdicts != labels) / len(labels)
+        return int(np.count_nonzero(verdicts != labels)) / len(labels)
 
 
 def _activity(first: Floats, inputs: Floats) -> Floats:
