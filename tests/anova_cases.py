@@ -7,7 +7,7 @@ import hidimo
 ISHIGAMI_TOTALS = [0.557589, 0.442411, 0.243684]
 EXAMPLE9_TOTALS = [0.826211, 0.174023]
 
-# Benchmark 2 in the paper's dialogue: the wish, its exact achievement, the paper's result, and whether accepted.
+# The paper's dialogue on benchmark 2: wish, exact achievement, the paper's result, and whether accepted.
 WALK = [
     ((7, 5, 3), -2.7132, (4.5308, 1.0639, 1.0921), False),
     ((2, 1.0639, 1.0921), 0.5430, (2.0458, 2.0461, 2.0749), True),
@@ -44,7 +44,7 @@ def ishigami():
 
 
 def tangled(seed):
-    """Three blocks in which some variables act only together, a weak link from each to the next, 5 idle variables."""
+    """Three weakly linked blocks in which some variables act only together, and five idle variables."""
     rng = np.random.default_rng([seed, 1])
     order, shift = rng.permutation(15), rng.uniform(-0.3, 0.3, 15)
 

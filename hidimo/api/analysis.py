@@ -55,19 +55,19 @@ def analyze(
     executor: str | Executor = "serial",
     progress: bool = True,
 ) -> "Analysis":
-    """Find which variables move which objectives, when each varies uniformly and independently in its bounds.
+    """Find which variables move which objectives, when each varies uniformly and independently.
 
     Args:
         source: A `Problem`, or evaluations that you already have: a CSV file's path or a DataFrame.
-        budget: The most evaluations; the chaos stops once it has settled. Left out, only `x0` and `f0` are used.
-        objectives, variables, maximize: For a table, names of columns. By default every column that is not an
-            objective is a variable. A row with a blank objective counts as failed.
+        budget: The most evaluations; the chaos stops once it has settled. Left out, `x0` and `f0` must do.
+        objectives, variables, maximize: For a table, names of columns. By default every column that is not
+            an objective is a variable. A row with a blank objective counts as failed.
         estimator: "chaos" fits a sparse polynomial. "sobol" samples the function with SALib, and
             "sobol_metamodel" samples the polynomial, as "sobol" does where there is no budget.
         interactions: False fits main effects only, and samples no pairwise indices.
         tolerance: The design grows until the fit misses no more than this share of any variance.
         screen: First find the variables that matter, by halving groups. By default, above 40 variables.
-        delta: The threshold δ; by default the largest that ignores at most 1% of a variance. See `Analysis.split`.
+        delta: The threshold δ; by default the largest that ignores at most 1% of a variance.
         seed, x0, f0, batch_size, folder, executor, progress: As for `minimize`.
 
     Raises:
@@ -94,22 +94,19 @@ def analyze(
         if start is None or start.values is None:
             raise InputError("Give a budget, or evaluations that are already paid for as x0 and f0.")
         findings = findings_of(problem, start, survey, seed)
-        return Analysis(problem, findings, splitting, len(start.x), len(start.x) - len(findings.u))
-    least = survey.least(Scaling(problem).space.dim) if start is None else 1
-    checks.whole("budget", budget, minimum=least)
+        return Analysis(
+            problem, findings, splitting, len(start.x), int(np.isnan(start.values).any(axis=1).sum())
+        )
+    unpaid = len(start.x) if start and start.values is None else 0
+    checks.whole("budget", budget, minimum=unpaid + survey.least(Scaling(problem).space.dim))
     strategy = SensitivityAnalysis(survey)
     options = {"batch_size": batch_size, "folder": folder, "executor": executor, "progress": progress}
     run = minimize(problem, strategy, budget=budget, seed=seed, x0=x0, f0=f0, indicators=[], **options)  # type: ignore[arg-type]
-    if strategy.findings is None and start is not None and start.values is None and budget <= len(start.x):
-        raise InputError(f"The budget of {budget} is used up by x0. Raise it.")
     if strategy.findings is None:
-        cause = (
-            "Raise the budget"
-            + f", though more than {MOST_VARIABLES} variables that matter are beyond it"
-            * (problem.n_var > MOST_VARIABLES)
-        )
+        limit = f" It cannot take on more than {MOST_VARIABLES} variables that matter."
         raise EvaluationError(
-            f"The analysis learned nothing from {run.evaluations:,} evaluations ({run.failures:,} failed). {cause}."
+            f"The analysis learned nothing from {run.evaluations:,} evaluations ({run.failures:,} failed). "
+            f"Raise the budget.{limit if problem.n_var > MOST_VARIABLES else ''}"
         )
     return Analysis(problem, strategy.findings, splitting, run.evaluations, run.failures)
 
@@ -147,13 +144,13 @@ class Analysis:
         n_subproblems: int | None = None,
         min_variables: int = 1,
     ) -> "Analysis":
-        """The same indices under another threshold, with no new evaluation. See `hidimo.strategies.Anova`."""
+        """The same indices under another threshold, with no new evaluation. `Anova` has these settings."""
         splitting = Splitting(delta, rule, variance_budget, n_subproblems, min_variables).check_settings()
         return Analysis(self.problem, self._findings, splitting, self.evaluations, self.failures)
 
     @property
     def indices(self) -> "pd.DataFrame":
-        """A row for each objective and variable: total and first-order index with 95% intervals, and blocks."""
+        """For each objective and variable: total and first-order index with 95% intervals, and blocks."""
         return _table(self._rows)
 
     @property
@@ -171,7 +168,7 @@ class Analysis:
 
     @property
     def matrix(self) -> "pd.DataFrame":
-        """The sensitivity matrix: total indices, objectives by variables. Those screened out have no column."""
+        """The total indices, objectives by variables. Variables that were screened out have no column."""
         return _table(self._findings.total.copy(), index=self._responses, columns=self._variables)
 
     @property
@@ -195,13 +192,13 @@ class Analysis:
 
     @property
     def objectives(self) -> "pd.DataFrame":
-        """For each objective: is it constant, and the shares of its variance that are ignored and not fitted."""
+        """Whether each is constant, and the shares of its variance that are ignored and not fitted."""
         errors = self._findings.model.errors
         columns = {"constant": errors == 0, "ignored": self._structure.lost, "fit_error": errors}
         return _table(columns, index=self._responses)
 
     def predict(self, x: ArrayLike) -> Floats:
-        """The metamodel's objectives and then constraints at one design, (n_var,), or several, (n, n_var)."""
+        """The metamodel's objectives and then constraints at a design, (n_var,), or at (n, n_var)."""
         start = Start.of(self.problem, x, None)
         assert start is not None
         values = (
@@ -214,15 +211,17 @@ class Analysis:
         return display.to_altair(sensitivity.heat_map(self._rows))
 
     def main_effects(self, objectives: Names = None, variables: Names = None) -> "alt.TopLevelMixin":
-        """How each variable moves the objectives on average. By default, the 12 strongest variables."""
+        """How each variable moves the objectives on average. By default, up to 12 of the strongest."""
         responses = self._find("objective", objectives, self._responses)
         first = self._findings.indices.first[0][responses]
         shown = self._find("variable", variables, self._variables)
         if variables is None:
-            shown = sorted(np.argsort(-first.max(axis=0), kind="stable")[:_MOST_PANELS].tolist())
+            strength = first.max(axis=0)
+            count = np.clip((strength >= self.delta / 100).sum(), 1, _MOST_PANELS)
+            shown = sorted(np.argsort(-strength, kind="stable")[:count].tolist())
         rows = []
         for j in shown:
-            u, x = self._grid(j, max(min(_GRID * 2, theme.MOST_ROWS // (len(shown) * len(responses))), 5))
+            u, x = self._grid(j, max(min(_GRID + 16, theme.MOST_ROWS // (len(shown) * len(responses))), 5))
             for m in responses:
                 effect = self._findings.model.effect(m, [j], u[:, None]) * self._signs[m]
                 names = {"variable": self._variables[j], "objective": self._responses[m]}
@@ -233,7 +232,7 @@ class Analysis:
     def interaction(
         self, objective: str | None = None, variables: Sequence[str] | None = None
     ) -> "alt.TopLevelMixin":
-        """What two variables do to an objective together, beyond their main effects. By default the strongest."""
+        """What two variables do together, beyond their main effects. By default the strongest pair."""
         responses = self._find("objective", objective, self._responses)
         pairs, chosen = self._findings.indices.pairs, self._find("variable", variables, self._variables)
         if variables is not None and len(set(chosen)) != 2:
@@ -277,8 +276,8 @@ class Analysis:
             else f"did NOT converge on {spent}: {self._findings.doubt}"
         )
         return (
-            f"{self.problem.name} {', and '.join(clauses)}. At δ = {self.delta:.3g} at most {self.ignored:.2%} of "
-            f"an objective's variance is ignored, and the analysis {trust}."
+            f"{self.problem.name} {', and '.join(clauses)}. At δ = {self.delta:.3g} at most "
+            f"{self.ignored:.2%} of an objective's variance is ignored, and the analysis {trust}."
         )
 
     def __repr__(self) -> str:

@@ -43,7 +43,7 @@ class Decision:
 
     Attributes:
         predicted: The objectives as the proposals showed them.
-        f, g, epsilon: What one evaluation of `x` gave, and the largest difference between `f` and `predicted`.
+        f, g, epsilon: What one evaluation of `x` gave, and the most that `f` differs from `predicted`.
             None for an analysis of a table, which has no function.
     """
 
@@ -55,11 +55,11 @@ class Decision:
 
 
 class Interactive:
-    """Steps through the blocks of an analysis: `propose` until a solution pleases, `accept`, and at last `finish`.
+    """Steps through an analysis's blocks: `propose` until a solution pleases, `accept`, at last `finish`.
 
     Args:
         analysis: From `hidimo.analyze`, split as you like it.
-        solve_on: "metamodel" costs no evaluation. "function" is exact, and costs some thousands for each wish.
+        solve_on: "metamodel" costs no evaluation. "function" is exact, and costs thousands a wish.
         weights: One for each objective, to make their shortfalls comparable; 1 by default.
         anchor: The design whose values the variables outside a block take; by default the middle of the box.
         calls: The points that DIRECT tries for each wish.

@@ -29,7 +29,7 @@ Names = str | Sequence[str] | None
 
 @dataclass
 class SensitivityAnalysis(Strategy):
-    """The analysis as a whole run, which ends when that does. Unlike other strategies, it keeps what it found."""
+    """The analysis as a run of its own, which ends with it. Unlike other strategies, it keeps state."""
 
     survey: Survey
 

@@ -15,7 +15,7 @@ _PANEL = 190
 
 
 def heat_map(rows: Sequence[Row]) -> Spec:
-    """Total indices in block order, from the rows of the table "sensitivity". Blocks are framed, links dotted."""
+    """The rows of the table "sensitivity" in block order. Blocks are framed, and links dotted."""
     objectives = _in_block_order({row["objective"]: row["block"] for row in rows})
     variables = _strongest(rows, theme.MOST_ROWS // max(len(objectives), 1))
     x, y = ({name: k for k, name in enumerate(names)} for names in (variables, objectives))
@@ -123,15 +123,16 @@ def interaction(first: Floats, second: Floats, effect: Floats, names: Sequence[s
         for field, name in zip("xy", names, strict=False)
     )
     scale = {"domain": [-size, 0, size], "range": [theme.COLOURS[0], "white", theme.COLOURS[1]]}
+    colour = {"field": "z", "type": "quantitative", "scale": scale | {"interpolate": "lab"}}
     return {
-        "width": theme.HEIGHT,
-        "height": theme.HEIGHT,
+        "width": theme.HEIGHT // len(first) * len(first),  # whole pixels leave no seams
+        "height": theme.HEIGHT // len(second) * len(second),
         "data": theme.data({"x": first[i], "y": second[j], "z": z} for (i, j), z in np.ndenumerate(effect)),
         "mark": "rect",
         "encoding": {
             "x": x,
             "y": y | {"sort": "descending"},
-            "color": {"field": "z", "type": "quantitative", "title": theme.label(names[2]), "scale": scale},
+            "color": colour | {"title": ["interaction in", theme.label(names[2])]},
             "tooltip": [theme.tip(field, name) for field, name in zip("xyz", names, strict=True)],
         },
     }

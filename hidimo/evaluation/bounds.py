@@ -14,7 +14,7 @@ from hidimo.core.errors import InputError
 
 
 def fill_distance(design: ArrayLike, probes: int = 100_000, seed: int = 0) -> float:
-    """How far a point of the cube can be from the design, (n, dim). Estimated from below, corners included."""
+    """How far a point of the cube can be from the design, (n, dim). An estimate from below."""
     from scipy.spatial import KDTree
 
     design = np.asarray(design, dtype=float)
@@ -36,7 +36,7 @@ def range_from_variance(lipschitz: float, variance: float) -> float:
 
 
 def dropping_error(lipschitz: float, variance: float, delta: float) -> float:
-    """The most that dropping one of two variables can cost if its total index is below δ (stated unproved)."""
+    """The most that dropping one of two variables costs if its total index is below δ (stated unproved)."""
     return (
         96 * _size("delta", delta) * _size("variance", variance) * _size("lipschitz", lipschitz) ** 4
     ) ** (1 / 6)

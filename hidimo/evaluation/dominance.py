@@ -11,7 +11,7 @@ from hidimo.evaluation import indicators
 
 
 def epsilon_dominates(a: ArrayLike, b: ArrayLike, epsilon: float = 0.0) -> Flags:
-    """Whether a ≤ b + ε in every objective, and strictly in one. Objectives are the last axis; others broadcast."""
+    """Whether a ≤ b + ε in every objective (the last axis), and strictly in one. Other axes broadcast."""
     a, b = np.asarray(a, dtype=float), np.asarray(b, dtype=float) + epsilon
     return (a <= b).all(axis=-1) & (a < b).any(axis=-1)
 

@@ -12,7 +12,7 @@ from hidimo.experiments import composing
 from hidimo.runtime.executors.base import Executor
 from hidimo.strategies.anova import Anova
 
-_HELP = "Type a wished value for each objective. Then: a to accept, other values to try again, b for back, q to quit."
+_HELP = "Type a wished value for each objective, as often as you like; a accepts, b goes back, q quits."
 _MOST_SHOWN = 50  # variables
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 import hidimo
 from hidimo.evaluation.dominance import loss
+from hidimo.operators.lattice import simplex_lattice
 from hidimo.problems import anova_benchmark, anova_example9
 from hidimo.solvers import Rvea
 from hidimo.strategies import Anova
@@ -86,7 +87,7 @@ def reference_of_block(number, columns):
 
 
 def anchored_loss(number, product):
-    """The paper's measure: each block's front is valued by the true function with the other variables at 0."""
+    """The paper's measure: each block's front is valued by the function with the other variables at 0."""
     problem, losses = anova_benchmark(number), []
     for front in product.fronts:
         x = front.reindex(columns=problem.variable_names, fill_value=0.0).to_numpy()
@@ -96,61 +97,43 @@ def anchored_loss(number, product):
 
 
 def whole_loss(number, f):
-    """The loss of any set. Only the reference points that a sample of it covers worst need all of it."""
+    """The loss of any set. Reference points that are covered better than the worst so far are set aside."""
     f, points, worst = moocore.filter_dominated(f), reference(number), 0.0
-    bound = np.full(len(points), np.inf)
-    for row in np.random.default_rng(0).permutation(f):
-        bound = np.minimum(bound, (row - points).max(axis=1))
-        worst = max(worst, loss(f, points[[bound.argmax()]]))
-        points, bound = points[bound > worst], bound[bound > worst]
-        if not len(points):
-            break
+    while len(points):
+        probes = points[:: max(len(points) // 20, 1)]
+        gaps = (f - probes[:, None]).max(axis=2)
+        worst = max(worst, gaps.min(axis=1).max())
+        for row in f[np.unique(gaps.argmin(axis=1))]:
+            points = points[(row - points > worst).any(axis=1)]
     return worst
 
 
-def evaluated(number, run):
-    """Every objective vector that `run(problem)` pays for."""
+def whole(library, number, budget, population, seed):
+    """Every objective vector that RVEA pays for on the whole problem."""
+    from pymoo.algorithms.moo.rvea import RVEA
+
     problem, seen = anova_benchmark(number), []
     objective = problem.objective
     problem.objective = lambda x: seen.append(objective(x)) or seen[-1]
-    run(problem)
-    return np.vstack(seen)
+    if library == "pymoo":
+        peers.pymoo_front(problem, RVEA(simplex_lattice(problem.n_obj, population)), budget, seed)
+    else:
+        hidimo.minimize(problem, "none", Rvea(population), budget=budget, seed=seed)
+    return np.vstack(seen)[:budget]
 
 
 def losses(seeds):
-    from pymoo.algorithms.moo.rvea import RVEA
-
-    from hidimo.operators.lattice import simplex_lattice
-
     yield "benchmark", "method", "evaluations", "loss", "ε"
     for number, budget, solve_on in ((1, 654, "function"), (2, 10_000, "function"), (2, 204, "metamodel")):
         strategy, problem = Anova(solve_on=solve_on), anova_benchmark(number)
         products = [hidimo.minimize(problem, strategy, budget=budget, seed=seed).product for seed in seeds]
-        found_losses = [anchored_loss(number, product) for product in products]
-        yield (
-            number,
-            f"split, on the {solve_on}",
-            budget,
-            span(found_losses),
-            span([p.epsilon for p in products]),
-        )
-    for number, budget, sizes in ((1, 2430, (243,)), (2, 10_000, (1000, 100))):
-        for size in sizes:
-            runs = {
-                "RVEA": lambda p, seed: hidimo.minimize(p, "none", Rvea(size), budget=budget, seed=seed),  # noqa: B023
-                "pymoo's RVEA": lambda p, seed: peers.pymoo_front(
-                    p, RVEA(simplex_lattice(p.n_obj, size)), budget, seed
-                ),  # noqa: B023
-            }
-            for name, run in runs.items():
-                fronts = (evaluated(number, lambda p: run(p, seed)) for seed in seeds[:3])  # noqa: B023
-                yield (
-                    number,
-                    f"whole, {name}, population {size}",
-                    budget,
-                    span([whole_loss(number, f) for f in fronts]),
-                    "",
-                )
+        figures = span([anchored_loss(number, p) for p in products]), span([p.epsilon for p in products])
+        yield number, f"split, on the {solve_on}", budget, *figures
+    for number, budget, population in ((1, 2430, 243), (2, 10_000, 1000), (2, 10_000, 100)):
+        for library in ("hidimo", "pymoo"):
+            fronts = (whole(library, number, budget, population, seed) for seed in seeds[:3])
+            figure = span([whole_loss(number, f) for f in fronts])
+            yield number, f"whole, {library}'s RVEA of {population}", budget, figure, ""
 
 
 def walk_through(seeds):

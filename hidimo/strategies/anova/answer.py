@@ -48,6 +48,14 @@ class Answer:
         (part,) = self.blockwise.parts
         self.u, self.outcome, self.epsilon = self.blockwise.joined([part.u]), part.outcome, 0.0
 
+    def conclude(self) -> None:
+        self.record()
+        if self.epsilon is not None and (len(self.blockwise.parts) > 1 or self.epsilon):
+            self.task.note(
+                f"The product of the fronts has size {self.blockwise.size:,}; "
+                f"evaluating {len(self.u):,} of its members gave ε = {self.epsilon:.3g}."
+            )
+
     def record(self) -> None:
         task, anchored = self.task, self.blockwise.anchored
         task.records.pop("blocks", None)

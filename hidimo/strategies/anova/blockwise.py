@@ -1,4 +1,4 @@
-"""Searching all blocks at once. They share no variables, so each evaluation carries a point of every block."""
+"""Searching all blocks at once. They share no variables, so an evaluation carries a point of each."""
 
 from collections.abc import Generator
 from math import prod

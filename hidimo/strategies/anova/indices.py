@@ -72,7 +72,7 @@ def _parts(fit: Chaos, coefficients: Floats) -> dict[tuple[int, ...], Floats]:
 
 
 def _with_interval(shares: Floats) -> Floats:
-    """An estimate followed by its replicates, as the estimate and an interval that holds it, within [0, 1]."""
+    """From an estimate followed by its replicates: the estimate and an interval around it, within [0, 1]."""
     low, high = np.quantile(shares[1:], [0.025, 0.975])
     return np.clip([shares[0], min(low, shares[0]), max(high, shares[0])], 0, 1)
 

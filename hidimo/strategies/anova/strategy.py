@@ -101,15 +101,13 @@ class Anova(Strategy):
         findings = yield from self._analyse(task, anchor)
         structure = self._split(task, findings) if findings else None
         if findings and structure:
-            yield from self._solve(
-                task, solver, findings, structure.blocks, Anchored(anchor, findings.variables)
-            )
+            anchored = Anchored(anchor, findings.variables)
+            yield from self._solve(task, solver, findings, structure.blocks, anchored)
         if task.remaining:
             whole = task.start(self._suited(task, solver, task.space))
+            share_known(task, whole)
             if findings and len(findings.variables) == task.space.dim and isinstance(whole, Injectable):
                 whole.inject(findings.u, findings.outcome)
-            else:
-                share_known(task, whole)
             yield from drive(task, whole)
 
     def _anchor(self, task: Task) -> Floats:
@@ -134,11 +132,7 @@ class Anova(Strategy):
                 f"The analysis learned nothing from {task.spent - began:,} evaluations (too few, or too many "
                 "variables matter), so the rest went to the whole problem."
             )
-        elif (
-            findings.unexplained > _TRUSTED
-            and findings.unseen.max() <= _TRUSTED
-            and self.analysis_budget is None
-        ):
+        elif findings.unseen.max() <= _TRUSTED < findings.unexplained and self.analysis_budget is None:
             # Differences show which links are absent however rugged the function is.
             sampled = yield from survey.resample(task, anchor, findings, task.remaining // 4)
             if sampled:
@@ -166,58 +160,56 @@ class Anova(Strategy):
             task.note("Nothing could be split off or dropped, so the rest went to the whole problem.")
             return None
         task.note(
-            f"At δ = {structure.delta:.3g} there {'is 1 block' if count == 1 else f'are {count} blocks'}, with "
-            f"{dropped:,} of {task.space.dim:,} variables dropped and {structure.lost.max():.2%} of a variance ignored."
+            f"δ = {structure.delta:.3g} gives {count} block{'s' * (count > 1)}, drops {dropped:,} of "
+            f"{task.space.dim:,} variables, and ignores at most {structure.lost.max():.2%} of a variance."
         )
         return structure
 
     def _solve(
         self, task: Task, solver: Solver, findings: Findings, blocks: list[Block], anchored: Anchored
     ) -> Search:
-        """Returns before the budget is spent only if the joined points cannot be evaluated."""
-        space, means = task.space, np.array([fit.coefficients[0] for fit in findings.model.fits])
-        constants = means[: space.n_obj]
-        guess, real = Blockwise(blocks, space, anchored), Blockwise(blocks, space, anchored)
+        """On the metamodel first. Its fronts are the answer, or else where the real search starts."""
+        constants = np.array([fit.coefficients[0] for fit in findings.model.fits[: task.space.n_obj]])
+        guess, real = Blockwise(blocks, task.space, anchored), Blockwise(blocks, task.space, anchored)
         solvers = [self._suited(task, solver, part.space) for part in real.parts]
         if self.solve_on == "metamodel":
             guess.solve_on(findings.model, solvers, self.generations, task)
-            answer = Answer(task, guess, constants)
-            while (
-                0 < task.remaining <= 10 * (self.validation or task.front_size) and len(answer.u) < guess.size
-            ):
+            answer, plenty = Answer(task, guess, constants), 10 * (self.validation or task.front_size)
+            while 0 < task.remaining <= plenty and len(answer.u) < guess.size:
                 yield from answer.validate(task.remaining)
             if not task.remaining:
-                answer.record()
-                return self._report(answer)
-            task.note(
-                "The metamodel could not use the whole budget, so the search went on with the function."
-            )
+                return answer.conclude()
+            task.note("The metamodel could not use the whole budget, so the rest went to the function.")
         else:
             defaults = [self.default_solver(part.space) for part in guess.parts]
             guess.solve_on(findings.model, defaults, _WARM_GENERATIONS, task)
-
-        began = task.spent
         real.start([task.start(each, part.space) for each, part in zip(solvers, real.parts, strict=True)])
-        if count := min(task.remaining // 4, _MOST_STARTS):
-            known = task.known[0][: count // 2, anchored.variables] if task.known else findings.u[:0]
-            starts = [(known[:, p.columns], p.u[p.spread(count - len(known))]) for p in guess.parts]
-            yield from real.seed([np.vstack(each) for each in starts])
-        answer = Answer(task, real, constants)
-        while task.remaining:
+        return (yield from self._search_blocks(task, real, guess, constants))
+
+    def _search_blocks(self, task: Task, real: Blockwise, guess: Blockwise, constants: Floats) -> Search:
+        """Returns before the budget is spent only if the joined points cannot be evaluated."""
+        began, alone = task.spent, len(real.parts) == 1
+        count = int(np.clip(task.remaining // 4, 1, _MOST_STARTS))
+        known = task.known[0][: count // 2] if task.known else np.empty((0, task.space.dim))
+        known = known[:, real.anchored.variables]
+        starts = [np.vstack([known[:, p.columns], p.u[p.spread(count - len(known))]]) for p in guess.parts]
+        yield from real.seed(starts)
+        while True:
+            answer = Answer(task, real, constants)
+            if alone:
+                answer.take_as_evaluated()
+            answer.record()
             if not real.size and task.spent - began >= _PATIENCE:
                 return task.note(
                     "The blocks' joined points all failed, so the rest went to the whole problem."
                 )
-            reserve = min(self._reserve(task, task.budget - began), real.size) if len(blocks) > 1 else 0
+            reserve = 0 if alone else min(self._reserve(task, task.budget - began), real.size)
             if task.remaining <= reserve:
-                yield from answer.validate(task.remaining)
-                continue
+                while 0 < task.remaining <= reserve:  # again if the budget was raised a little
+                    yield from answer.validate(task.remaining)
+                if not task.remaining:
+                    return answer.conclude()
             yield from real.step(task.remaining - reserve)
-            answer = Answer(task, real, constants)
-            if len(blocks) == 1:
-                answer.take_as_evaluated()
-            answer.record()
-        return self._report(answer)
 
     def _reserve(self, task: Task, budget: int) -> int:
         """For validation."""
@@ -225,13 +217,6 @@ class Anova(Strategy):
             self.validation or task.front_size,
             budget // 2 if self.solve_on == "metamodel" else max(budget // 4, 1),
         )
-
-    def _report(self, answer: Answer) -> None:
-        if answer.epsilon is not None and (len(answer.blockwise.parts) > 1 or answer.epsilon):
-            answer.task.note(
-                f"The product of the fronts has {answer.blockwise.size:,} members; "
-                f"the {len(answer.u):,} evaluated lie within ε = {answer.epsilon:.3g} of their values there."
-            )
 
     def _suited(self, task: Task, solver: Solver, space: Space) -> Solver:
         """The solver if it can search this space, and else the default."""

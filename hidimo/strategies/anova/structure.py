@@ -1,4 +1,4 @@
-"""From the sensitivity matrix to blocks: a threshold δ cuts the weak links, and what stays joined is a block."""
+"""From the sensitivity matrix to blocks: δ cuts the weak links, and what stays joined is a block."""
 
 from bisect import bisect_left
 from dataclasses import dataclass

@@ -26,7 +26,7 @@ _SCREEN_ABOVE = 40  # variables
 _SETTLED = 0.02  # the most that a total index may move in the last round
 _WIDEST = 0.1  # interval of a sampled total index that counts as converged
 _MOST_UNSEEN = 0.01  # share of a variance beyond which screening has not done its job
-_MOST_POINTS = 3000  # of a growing design: fits slow down with the square of it
+_MOST_POINTS = 3000  # of a design: fits slow down with the square of it
 _MOST_METAMODEL_VALUES = 2**23
 
 
@@ -111,6 +111,7 @@ class Survey:
 
     def of_data(self, u: Floats, outcome: Outcome, levels: Ints, rng: np.random.Generator) -> Findings:
         """The findings from evaluations that are given. None of them failed."""
+        u, outcome = _at_most(_MOST_POINTS, u, outcome, rng)
         return self._findings(u, outcome, fit(u, responses(outcome), levels, self.interactions), rng)
 
     def _grow(
@@ -193,7 +194,7 @@ class _Design:
         self.u = np.empty((0, len(self.levels)))
         self.outcome = Outcome.of(np.empty((0, space.n_obj)), np.empty((0, space.n_con)))
         if task.known and len(self.levels) == space.dim:
-            self.u, self.outcome = task.known
+            self.u, self.outcome = _at_most(_MOST_POINTS * 2 // 3, *task.known, task.rng)
         self.tried = self.u
 
     def add(self, u: Floats) -> Generator[Points, Outcome, None]:
@@ -202,6 +203,13 @@ class _Design:
             outcome = yield self.anchored.points(u)
             self.tried, self.u = np.vstack([self.tried, u]), np.vstack([self.u, u[~outcome.failed]])
             self.outcome = Outcome.join(self.outcome, outcome[~outcome.failed])
+
+
+def _at_most(count: int, u: Floats, outcome: Outcome, rng: np.random.Generator) -> tuple[Floats, Outcome]:
+    if len(u) <= count:
+        return u, outcome
+    rows = rng.choice(len(u), count, replace=False)
+    return u[rows], outcome[rows]
 
 
 def _surprise(model: Metamodel, u: Floats, values: Floats, fitted: int) -> float:
