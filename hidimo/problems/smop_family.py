@@ -46,7 +46,7 @@ def smop(
 
     def values(x: Floats) -> Floats:
         if number == 4:
-            g = np.partition(_deceptions(x, first), n - head, axis=1)[:, : n - head].sum(axis=1)
+            g = np.sort(_deceptions(x, first))[:, : n - head].sum(axis=1)  # ties slow a partition down
         elif number == 6:
             errors = _ripples(x, first)
             g = _least_and_nonzero(x, errors, np.partition(errors, head - 1, axis=1)[:, head - 1], head)
