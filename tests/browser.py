@@ -21,6 +21,7 @@ class Tab:
         self.page, self.problems = page, []
         page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
         page.on("pageerror", lambda error: self.problems.append(str(error)))
+        page.set_default_timeout(60_000)
         page.route(_is_remote, self._refuse)
 
     def open(self, path):

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     import altair as alt
     import pandas as pd
 
+    from hidimo.api.product import Product
+
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Result(RunData):
@@ -23,7 +26,7 @@ class Result(RunData):
     Attributes:
         x, f, g: Designs, objectives, constraints: (n, n_var), (n, n_obj), (n, n_con). One objective has n = 1.
         feasible: False when no point met the constraints; the rows are then the least violating.
-        status: "finished", "target", "time_limit", "stopped", "interrupted", "failed", "error" or "running".
+        status: "finished", "target", "time_limit", "stopped", "interrupted", "failed", "error", "running".
         evaluations, failures, budget: Counts. Failures are among the evaluations.
         indicators: Scores of the front, by name; `reference_point` is that of its hypervolume.
         optimizer_seconds, objective_seconds: Wall time in hidimo, and spent waiting for the objective.
@@ -56,6 +59,13 @@ class Result(RunData):
         import pandas as pd
 
         return pd.DataFrame(self._errors, columns=["evaluation", "reason"])
+
+    @cached_property
+    def product(self) -> "Product | None":
+        """After the `anova` strategy, every combination of its blocks' fronts; otherwise None."""
+        from hidimo.api.product import product_of
+
+        return product_of(self)
 
     def summary(self) -> str:
         lines = [

@@ -1,8 +1,10 @@
 """The charts of one run, for its page and for `Result`."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from hidimo.charts import convergence, fronts, learned
+from hidimo.charts import convergence, fronts, learned, sensitivity
 from hidimo.charts.pages import Figure
 from hidimo.charts.theme import Spec
 from hidimo.core import checks
@@ -54,16 +56,73 @@ def main_figures(run: RunData) -> list[Figure]:
 
 
 def learned_figures(run: RunData) -> list[Figure]:
-    """A chart for each record that has one."""
-    records, figures = run._records, []
-    if rows := records.get("psl"):
-        caption = "ρ is the share of children bred in the learned subspace, and K is its size."
-        figures.append(Figure.of("ρ and K", learned.psl(rows), caption))
-        if len(run.x):
-            figures.append(Figure.of("Non-zeros", learned.non_zeros(run.x, run.variable_names)))
-    if rows := records.get("formulations"):
-        figures.append(Figure.of("Formulation shares", learned.shares(rows)))
+    """The charts of the records that have any. Fields count too: another strategy may use the same name."""
+    figures: list[Figure] = []
+    for (name, *fields), draw in _DRAWN.items():
+        if (rows := run._records.get(name)) and rows[0].keys() >= set(fields):
+            figures += draw(run)
     return figures
+
+
+def _psl(run: RunData) -> Iterator[Figure]:
+    caption = "ρ is the share of children bred in the learned subspace, and K is its size."
+    yield Figure.of("ρ and K", learned.psl(run._records["psl"]), caption)
+    yield from _non_zeros(run)
+
+
+def _sparse_ea(run: RunData) -> Iterator[Figure]:
+    yield Figure.of("Density", learned.traces(run._records["sparse_ea"], {"density": "share of non-zeros"}))
+    yield from _non_zeros(run)
+
+
+def _non_zeros(run: RunData) -> Iterator[Figure]:
+    if run.x.any():
+        yield Figure.of("Non-zeros", learned.non_zeros(run.x, run.variable_names), "Each row is one design.")
+
+
+def _formulations(run: RunData) -> Iterator[Figure]:
+    rows = run._records["formulations"]
+    yield Figure.of("Formulation shares", learned.shares(rows))
+    field, title = (
+        ("front", "points on the front") if len(run.maximize) > 1 else ("best", indicator_title(run, "best"))
+    )
+    yield Figure.of(
+        "What each formulation found", convergence.convergence(learned.formulation_curves(rows, field), title)
+    )
+
+
+def _sensitivity(run: RunData) -> Iterator[Figure]:
+    caption = "Total Sobol indices. Each frame is a block, which is solved on its own."
+    yield Figure.of("Sensitivity", sensitivity.heat_map(run._records["sensitivity"]), caption)
+
+
+def _blocks(run: RunData) -> Iterator[Figure]:
+    maximized = [name for name, up in zip(run.objective_names, run.maximize, strict=True) if up]
+    if len(run.maximize) > 1:
+        spec = sensitivity.block_fronts(run._records["blocks"], run._records["product"], maximized)
+        yield Figure.of(
+            "Block fronts", spec, "The band is the zone of 2ε in which the true front should lie."
+        )
+
+
+def _stages(run: RunData) -> Iterator[Figure]:
+    yield Figure.of("Where the evaluations went", learned.stages(run._records["stages"]))
+
+
+def _variables(run: RunData) -> Iterator[Figure]:
+    caption = "Each variable's effect in the probes, as a share of the largest."
+    yield Figure.of("Variables that matter", learned.importances(run._records["variables"]), caption)
+
+
+_DRAWN = {
+    ("psl", "rho", "hidden", "density"): _psl,
+    ("sparse_ea", "density"): _sparse_ea,
+    ("formulations", "formulation", "dim", "share", "best", "front"): _formulations,
+    ("sensitivity", "total", "variable_block"): _sensitivity,
+    ("blocks", "objectives", "f"): _blocks,
+    ("stages", "stage", "spent"): _stages,
+    ("variables", "variable", "importance"): _variables,
+}
 
 
 def front_caption(n_obj: int, has_true_front: bool) -> str:

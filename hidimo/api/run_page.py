@@ -38,7 +38,6 @@ def run_page(result: RunData) -> str:
         notes=result.notes,
         figures=run_figures.main_figures(result),
         learned=run_figures.learned_figures(result),
-        findings=[],
         answers=[_answer(result, int(row)) for row in shown],
         answers_remark=f"{len(shown)} of {len(result.answers)}, along the front" * thinned,
         failures=wording.failure_kinds(result)[:10],
@@ -55,7 +54,7 @@ def _facts(run: RunData) -> list[tuple[str, str, str]]:
     elif len(run.f) and run.feasible:
         for name in wording.headline(run)[:3]:
             estimate = "an estimate; " * ("hypervolume" in name and run.hypervolume_is_estimate)
-            facts.append((name, f"{run.indicators[name]:.4g}", estimate + wording.direction(run, name)))
+            facts.append((name, _short(run.indicators[name]), estimate + wording.direction(run, name)))
         facts.append(("front", f"{len(run.f):,}", "point" if len(run.f) == 1 else "points"))
     facts.append(("evaluations", f"{run.evaluations:,}", f"of {run.budget:,}, {wording.ending(run)}"))
     if run.failures:
@@ -111,10 +110,21 @@ def _records(run: RunData) -> list[Table]:
     tables: list[Table] = []
     for name, record in run._records.items():
         shown = [record[k] for k in theme.spaced(len(record), _MOST_ROWS)]
-        header = list(dict.fromkeys(key for row in shown for key in row))
+        nested = {key for row in shown for key, value in row.items() if _is_bulky(value)}
+        header = list(dict.fromkeys(key for row in shown for key in row if key not in nested))
         rows = [[_text(row.get(key), 160) for key in header] for row in shown]
         tables.append((f"Record “{name}”{_part(len(rows), len(record), 'rows')}", header, rows))
     return tables
+
+
+def _is_bulky(value: Any) -> bool:
+    return isinstance(value, dict) or (
+        isinstance(value, list) and any(isinstance(each, list) for each in value[:1])
+    )
+
+
+def _short(value: float) -> str:
+    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e7 else f"{value:.4g}"
 
 
 def _part(shown: int, count: int, things: str) -> str:

@@ -121,4 +121,6 @@ def _banded(rows: list[Row], labels: list[str], x: Spec, x_tip: Spec, indicator:
     if dots:
         points["encoding"]["opacity"] = opacity(1)
     layers = [band] * seeds + [line, points]
-    return {"width": theme.WIDTH, "height": theme.HEIGHT, "data": theme.data(rows), "layer": layers}
+    apart = {"legend": {"fill": "independent"}}  # or the bands' lack of a legend would hide the lines'
+    size = {"width": theme.WIDTH, "height": theme.HEIGHT}
+    return {**size, "data": theme.data(rows), "layer": layers, "resolve": apart}

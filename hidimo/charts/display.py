@@ -1,7 +1,9 @@
 """Charts as Altair objects, and pages as a notebook cell's output. Neither needs a network."""
 
+import copy
 import html
 from functools import cache
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from hidimo.charts import pages, theme
@@ -11,15 +13,45 @@ if TYPE_CHECKING:
     import altair as alt
 
 
+_COMPOUNDS = {
+    "layer": "LayerChart",
+    "vconcat": "VConcatChart",
+    "hconcat": "HConcatChart",
+    "concat": "ConcatChart",
+}
+
+
 def to_altair(spec: Spec) -> "alt.TopLevelMixin":
-    """The themed chart, to change further, to show in a notebook, or to `save` as SVG, PNG or PDF."""
+    """The themed chart, to change further, to show in a notebook, or to `save` as SVG, PNG or PDF.
+
+    Selections are lifted to the top, where `JupyterChart` looks for them. Altair's `from_dict` would
+    check every row against the schema, and give two selections in one layered chart the same views.
+    """
     import altair as alt
+    from altair.utils.schemapi import debug_mode
 
     _draw_ours_offline()
-    kinds = {"layer": alt.LayerChart, "vconcat": alt.VConcatChart, "hconcat": alt.HConcatChart}
-    kinds |= {"concat": alt.ConcatChart, "facet": alt.FacetChart}
-    kind = next((kinds[key] for key in kinds if key in spec), alt.Chart)
-    return kind.from_dict({**theme.themed(spec), "usermeta": {"hidimo": True}}, validate=False)
+    params: dict[str, Spec] = {}
+    numbers = count()
+
+    def build(node: Spec, place: int = 0, parents_place: int = 0) -> Any:
+        own = {key: value for key, value in node.items() if key not in ("params", *_COMPOUNDS)}
+        if "params" in node:
+            own["name"] = f"view{next(numbers)}_{parents_place}"  # the suffix that Altair gives a layer
+            for param in node["params"]:
+                params.setdefault(param["name"], {**param, "views": []})["views"].append(own["name"])
+        if "encoding" in node:
+            own["encoding"] = alt.FacetedEncoding(**node["encoding"])
+        for key in _COMPOUNDS.keys() & node.keys():
+            parts = [build(each, k, place) for k, each in enumerate(node[key])]
+            return getattr(alt, _COMPOUNDS[key])(**own, **{key: parts})
+        return alt.Chart(**own)
+
+    with debug_mode(False):
+        chart = build({"config": copy.deepcopy(theme.CONFIG), **spec, "usermeta": {"hidimo": True}})
+        if params:
+            chart.params = [alt.TopLevelSelectionParameter(**param) for param in params.values()]
+    return chart
 
 
 def framed(page: str) -> str:

@@ -15,7 +15,6 @@ from hidimo.core.arrays import Floats
 Fronts = Mapping[str, Floats]
 
 MOST_IN_MATRIX = 6
-_MOST_TRUE_POINTS = 500
 _TRUE_MARK = {"type": "circle", "size": 9, "color": theme.FAINT, "opacity": 0.9, "aria": False}
 _PICKED = {"name": "picked", "select": {"type": "point", "fields": ["series", "point"], "toggle": False}}
 
@@ -65,19 +64,23 @@ def side_by_side(fronts: Fronts, names: Sequence[str], true: Floats | None = Non
         if len(names) > 2:
             panel = parallel({label: f}, names, np.vstack(list(fronts.values())))
             panel["layer"][1]["mark"]["color"] = colour
+            panel["layer"][-1]["mark"] |= {"limit": 60, "fontSize": 11}
             del panel["layer"][1]["params"], panel["layer"][1]["encoding"]["strokeWidth"]
             panel |= {"width": max(200, 60 * len(names))}
         else:
             position = _position(fronts, names, 0, 1)
+            for channel in position.values():
+                channel["axis"] |= {"tickCount": 4, "titleLimit": 160, "titlePadding": 3}
             points = {
                 "data": theme.data(_rows({label: f}, 400)),
                 "mark": {"type": "circle", "size": 28, "opacity": 0.85, "color": colour},
                 "encoding": {**position, "tooltip": _tooltip({label: f}, names)},
             }
-            panel = {"width": 190, "layer": [*_true_layer(true, position), points]}
-        panels.append({**panel, "title": theme.label(label), "height": 170})
+            panel = {"width": 160, "layer": [*_true_layer(true, position, 150), points]}
+        panels.append({**panel, "title": theme.label(label), "height": 160})
     shared = {"resolve": {"scale": {"x": "shared", "y": "shared"}}}
-    return {"concat": panels, "columns": 4 if len(names) == 2 else 3, **shared}
+    rows = -(-len(panels) // (5 if len(names) == 2 else 3))
+    return {"concat": panels, "columns": -(-len(panels) // rows), "spacing": 10, **shared}
 
 
 def matrix(fronts: Fronts, names: Sequence[str], true: Floats | None = None) -> Spec:
@@ -205,8 +208,8 @@ def _tooltip(fronts: Fronts, names: Sequence[str]) -> list[Spec]:
     return [*which, theme.tip("point", "design", "d"), *values]
 
 
-def _true_layer(true: Floats | None, position: Spec) -> list[Spec]:
+def _true_layer(true: Floats | None, position: Spec, most: int = 500) -> list[Spec]:
     if true is None:
         return []
-    rows = map(_objectives, true[theme.spaced(len(true), _MOST_TRUE_POINTS)])
+    rows = map(_objectives, true[theme.spaced(len(true), most)])
     return [{"data": theme.data(rows), "mark": _TRUE_MARK, "encoding": position}]

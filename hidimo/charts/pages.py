@@ -40,7 +40,7 @@ class Figure:
 
 def render(template: str, **values: Any) -> str:
     """Fill a file of `templates/`. Every value is escaped."""
-    return _environment().get_template(template).render(vega=_vega, config=theme.CONFIG, **values)
+    return _environment().get_template(template).render(vega=_vega, theme=theme, **values)
 
 
 def picture(svg: str) -> str:

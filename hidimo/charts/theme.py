@@ -47,11 +47,6 @@ CONFIG: Spec = {
 }
 
 
-def themed(spec: Spec) -> Spec:
-    """A chart made ready to show. Compose charts first: only the outermost may carry a theme."""
-    return {"$schema": "https://vega.github.io/schema/vega-lite/v6.json", "config": CONFIG, **spec}
-
-
 def data(rows: Iterable[Row]) -> Spec:
     """Rows as a chart's data. Numbers keep nine digits; what is not finite becomes null."""
     return {"values": [{key: _cell(value) for key, value in row.items()} for row in rows]}

@@ -204,9 +204,7 @@ class Comparison:
         if any(cell.verdict and cell.verdict.sign == TOO_FEW for cell in cells):
             notes.append(f"{TOO_FEW}: too few runs for the test to show a difference; add seeds.")
         if any(0 < len(cell.sample) < most for cell in cells):
-            notes.append(
-                f"(n/{most}): only n runs count. Leaving out failed or infeasible runs flatters a method."
-            )
+            notes.append(f"(n/{most}): only n runs count. Leaving out failures may flatter a method.")
         if self.ranks and (self.friedman_p is not None or self._ranked < len(self._rows)):
             test = "" if self.friedman_p is None else f"; Friedman's test gives p = {self.friedman_p:.2g}"
             notes.append(f"Ranks are over {self._ranked} of {len(self._rows)} problems{test}.")

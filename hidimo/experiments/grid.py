@@ -3,6 +3,7 @@
 import copy
 import json
 import re
+import shlex
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -38,6 +39,8 @@ class Planned:
 class Grid:
     """Every combination of the overrides and of `hydra.sweeper.params`, as Hydra's basic sweeper has them.
 
+    An experiment may also list `cases`, each a line of overrides, for methods that are not a full cross.
+
     Attributes:
         config: The config before anything is swept; its `hydra` node holds the launcher and the folder.
         unused: For each setting that only some of the swept options have, those that lack it.
@@ -48,7 +51,8 @@ class Grid:
     ) -> None:
         self._folders, self._config_name = config_dirs, config_name
         self._loader = composing.config_loader(config_dirs)
-        self._parse = cache(OverridesParser.create(config_loader=self._loader).parse_override)
+        parser = OverridesParser.create(config_loader=self._loader)
+        self._parse = cache(lambda text: parser.parse_overrides([text])[0])
         self._composed = cache(self._compose)
         self.unused: dict[str, set[str]] = {}
         self._used: set[str] = set()
@@ -73,10 +77,14 @@ class Grid:
         rest = [each for each in overrides if each not in experiments]
         for experiment in self._crossed(experiments):
             self.config = self._base([*experiment, *self._hydra])
-            params = self.config.hydra.sweeper.params or {}
-            yield from self._crossed(
-                [*experiment, *(f"{key}={value}" for key, value in params.items()), *rest]
-            )
+            params = [f"{key}={value}" for key, value in (self.config.hydra.sweeper.params or {}).items()]
+            cases = self.config.get("cases") or [""]
+            if isinstance(cases, str) or not all(isinstance(case, str) for case in cases):
+                raise InputError(
+                    "cases must be a list of lines of overrides, such as `- strategy=none solver=de`."
+                )
+            for case in cases:
+                yield from self._crossed([*experiment, *params, *shlex.split(case), *rest])
 
     def _base(self, overrides: list[str]) -> DictConfig:
         try:
@@ -111,6 +119,7 @@ class Grid:
         choices = dict(config.hydra.runtime.choices)
         with open_dict(config):
             del config["hydra"]
+            config.pop("cases", None)
             config["hydra"] = {
                 "runtime": {"choices": {key: choices[key] for key in choices if "/" not in key}}
             }

@@ -77,7 +77,7 @@ def launcher(settings: dict[str, Any]) -> Launcher:
             _through_submitit, _submitit_executor(cluster, settings), settings["cpus_per_task"] or 1
         )
     raise InputError(
-        f"A sweep cannot use the {kind}. Choose hydra/launcher from: basic, joblib, submitit_local, submitit_slurm."
+        f"A sweep cannot use the {kind}. Choose from: basic, joblib, submitit_local, submitit_slurm."
     )
 
 
@@ -139,7 +139,7 @@ def _submitit_executor(cluster: str, settings: dict[str, Any]) -> Any:
 
 
 def _through_submitit(executor: Any, cores: int, attempts: list[Attempt]) -> Ends:
-    """Slurm queues the jobs itself. Local jobs would all start at once, so they are fed as cores come free."""
+    """Slurm has a queue. Local jobs would all start at once, so they are fed as cores come free."""
     from joblib import cpu_count
     from submitit.core.utils import FailedJobError, UncompletedJobError
 

@@ -44,7 +44,7 @@ class Layout:
 
 
 def pick(what: str, wanted: str | None, labels: Iterable[str]) -> str:
-    """The label meant: the first by default, else the one that is given whole or holds all the given words."""
+    """The label that is given whole, or holds all the words given; by default the first."""
     labels = list(labels)
     if wanted is None or wanted in labels:
         return wanted or labels[0]

@@ -17,7 +17,7 @@ class _Parser(argparse.ArgumentParser):
 def main(arguments: list[str]) -> int:
     parser = _Parser(
         prog="python -m hidimo report",
-        description="Write the page of a run, or the page of a sweep and its table as CSV, Markdown and LaTeX.",
+        description="Write the page of a run or sweep, and a sweep's table as CSV, Markdown and LaTeX.",
         argument_default=argparse.SUPPRESS,
     )
     parser.add_argument("folder", help="of a run or of a sweep")

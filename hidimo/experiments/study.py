@@ -26,7 +26,8 @@ class Study:
     """The runs of a sweep. Get one from `hidimo.sweep` or `hidimo.load`.
 
     All runs on one problem are scored against one reference point, so a hypervolume here can differ
-    from the run's own. A `problem` or `baseline` is named by its label in the table, or by enough of its words.
+    from the run's own. A `problem` or `baseline` is named by its label in the table, or by
+    enough of its words.
 
     Attributes:
         varied: The settings that differ between runs. They are the first columns of `runs` and `histories`.

@@ -105,7 +105,11 @@ def setting_figures(layout: Layout, wanted: str | None) -> list[Figure]:
             for problem in merged.cells
             if any(setting in run.settings and not run.shortfall for run in merged.row(problem))
         }
-        if views:
+        if len(views) <= 4:
+            figures += [
+                Figure.of(f"{problem} against {setting}", spec, _BAND) for (problem,), spec in views.items()
+            ]
+        else:
             figures.append(Figure(f"Against {setting}", views, _BAND))
     return figures
 

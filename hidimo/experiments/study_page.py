@@ -17,7 +17,7 @@ def study_page(
     indicator: str | None,
     most_problems: int | None = None,
 ) -> str:
-    """`table` makes the comparison for an indicator. The one asked for comes first, and a menu has the rest."""
+    """`table` makes the comparison for an indicator. The one asked for comes first; a menu has the rest."""
     first = " / ".join(dict.fromkeys(layout.indicator(problem, indicator) for problem in layout.cells))
     sheets = {first: table(indicator)._sheet()}
     sheets |= {name: table(name)._sheet() for name in layout.indicators if name != first}
@@ -51,13 +51,11 @@ def caveats(layout: Layout) -> list[str]:
     notes = []
     if count := sum(bool(run.shortfall) for run in layout.runs):
         notes.append(
-            f"{count:,} of {len(layout.runs):,} runs failed, are unfinished or are infeasible, and do not count."
+            f"{count:,} of {len(layout.runs):,} runs are missing, failed or infeasible, and do not count."
         )
     results = [run.result for run in layout.runs if run.result and not run.shortfall]
     if count := sum(result.status != "finished" for result in results):
-        notes.append(
-            f"{count:,} of the runs that count met a target or a time limit before their budget was spent."
-        )
+        notes.append(f"{count:,} of the runs met a target or a time limit before their budget was spent.")
     if any(result.hypervolume_is_estimate for result in results):
         notes.append("With so many objectives, the hypervolume is an estimate.")
     return notes

@@ -116,7 +116,7 @@ class _Sweep:
         return "\n".join([heading, *lines]) if errors else ""
 
     def _default_folder(self, grid: Grid) -> Path:
-        """An unfinished sweep of these runs, or else a new folder: the objective may have been edited since."""
+        """An unfinished sweep of these runs, or else a new folder: the objective may have changed since."""
         title = re.sub(r"[^\w-]", "_", grid.config.hydra.runtime.choices.get("experiment") or "sweep")
         name = f"{title}-{xxhash.xxh3_64_hexdigest(' '.join(sorted(self.runs)).encode())[:8]}"
         folders = (Path("runs", name if number == 1 else f"{name}-{number}") for number in count(1))

@@ -76,7 +76,13 @@ def latex(sheet: Sheet) -> str:
     caption = _latex_text(" ".join([f"{sheet.title}. The best of each row is bold.", *sheet.notes]))
     return "\n".join(
         [
-            *(r"\documentclass{article}", r"\usepackage{booktabs,graphicx}", r"\begin{document}", ""),
+            *(
+                r"\documentclass{article}",
+                r"\usepackage{booktabs,graphicx}",
+                r"\usepackage[margin=2cm]{geometry}",
+                r"\begin{document}",
+                "",
+            ),
             *(r"\begin{table}", r"\centering", rf"\caption{{{caption}}}", r"\medskip"),
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{l{'r' * len(sheet.methods)}}}",

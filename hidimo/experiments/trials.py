@@ -1,4 +1,4 @@
-"""The runs of a study: which settings tell them apart, what to call them, and one yardstick for each problem."""
+"""The runs of a study: which settings tell them apart, what to call them, and how they are scored."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -106,7 +106,7 @@ def method_label(trial: Trial, keys: Sequence[str]) -> str:
 
 
 def score_together(trials: Sequence[Trial], keys: Sequence[str]) -> None:
-    """Score finished runs. A problem without a reference point gets one beyond the final fronts of all its runs."""
+    """A problem without a reference point gets one beyond the final fronts of all its finished runs."""
     own = [key for key in keys if key.partition(".")[0] == "problem" and key not in SEEDS]
     for group in grouped((trial for trial in trials if trial.finished), own).values():
         runs = [(trial, trial.result) for trial in group if trial.result]

@@ -11,7 +11,12 @@ for (const figure of document.querySelectorAll("figure")) {
     drawn?.finalize();
     if (!view) return target.replaceChildren("Nothing was recorded for this choice.");
     const options = { mode: "vega-lite", renderer: "svg", scaleFactor: { png: 3 }, actions, downloadFileName };
-    drawn = await vegaEmbed(target, { config, ...view[1] }, options);
+    const spec = { config, ...view[1] };
+    const room = figure.clientWidth - 150;
+    if (spec.width === usualWidth && room > 0 && !figure.closest(".bare")) {
+      spec.width = Math.min(Math.max(room, 220), 900);
+    }
+    drawn = await vegaEmbed(target, spec, options);
   };
   menus.forEach((menu) => menu.addEventListener("change", draw));
   draw();
