@@ -2,6 +2,7 @@
 or JADE without its archive (Zhang and Sanderson, IEEE TEVC 13(5), 2009).
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from hidimo.core.space import Space
 from hidimo.operators.randomness import below, bits, draw_seed, uniform
 from hidimo.operators.variation import differential_trials
 from hidimo.solvers.population import Population, check_population
+from hidimo.solvers.regional import rows_inside, sample_near
 
 _FEWEST = 4  # a parent and three others
 _ELITE = 0.15  # JADE's p
@@ -24,6 +26,8 @@ _LEARNING = 0.1  # JADE's c
 @dataclass
 class De(Solver):
     """Each member breeds one trial, which replaces it if it is no worse.
+
+    A population that has collapsed to a point is drawn again, but for its best member.
 
     Args:
         population: Members.
@@ -75,6 +79,9 @@ class De(Solver):
             order = outcome.order()
             survivors = np.append(survivors, count + order[~won[order]][: self.population - count])
         self._members.keep(survivors, x, Outcome.join(parents, outcome))
+        if self._collapsed():
+            self._members.keep(self._members.outcome.order()[:1], x[:0], self._members.outcome)
+            self._breeding = False
 
     def inject(self, x: Floats, outcome: Outcome) -> None:
         everyone = Outcome.join(self._members.outcome, outcome)
@@ -91,15 +98,21 @@ class De(Solver):
 
     def propose(self, region: Region, x: Floats, outcome: Outcome, count: int) -> Floats:
         """Trials of the region's best points."""
-        order = outcome.order()
-        inside = order[region.contains(x)[order]]
-        best = (inside if len(inside) >= _FEWEST else order)[: self.population]
+        inside = rows_inside(region, x, _FEWEST)
+        best = inside[outcome[inside].order()[: self.population]]
 
         def draw(n: int) -> Floats:
             places = self.rng.permutation(max(n, len(best), _FEWEST)) % len(best)
             return self._trials(x, best[places], places.argsort(kind="stable"))[:n]
 
-        return region.sample(draw, count)
+        return sample_near(region, draw, count, self.rng)
+
+    def _collapsed(self) -> bool:
+        """Whether the members are one point, give or take rounding. The values are the quicker to compare."""
+        f = self._members.outcome.f
+        return bool(
+            math.isclose(f.min(), f.max(), rel_tol=1e-12) and np.ptp(self._members.x, axis=0).max() < 1e-6
+        )
 
     def _trials(self, x: Floats, rows: Ints, order: Ints) -> Floats:
         """One trial for each of `x[rows]`, which `order` sorts from best to worst."""
@@ -123,7 +136,7 @@ class De(Solver):
 def _trials_towards(
     x: Floats, rows: Ints, elite: Ints, weights: Floats, rates: Floats, seed: np.uint64
 ) -> Floats:
-    """DE/current-to-pbest/1/bin. A coordinate that leaves the box lands halfway from its parent to the bound."""
+    """DE/current-to-pbest/1/bin. What leaves the box lands halfway from its parent to the bound."""
     n, dim = len(rows), x.shape[1]
     trials = np.empty((n, dim))
     for i in range(n):

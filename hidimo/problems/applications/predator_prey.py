@@ -1,4 +1,4 @@
-"""Choosing a few models of a predator that show the behaviour of many: our reading of the multiform paper's."""
+"""Choosing a few models of a predator that show the behaviour of many, after the multiform paper."""
 
 from typing import Any
 
@@ -70,7 +70,7 @@ class Coverage:
         return _covered(selections, self.moves, self._weights) / self.moves.size
 
     def greedy(self) -> Ints:
-        """The rival: add the model that covers most of what is left. It reaches 1 - 1/e of the best or more."""
+        """The rival: add the model that covers most of what is left. It is sure of 1 - 1/e of the best."""
         left, situations = self._weights.copy(), np.arange(len(self._weights))
         selection: list[int] = []
         for _ in range(self._chosen):

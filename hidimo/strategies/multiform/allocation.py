@@ -21,8 +21,11 @@ class Allocation:
         self._preferences, self._softmax = np.zeros(count), self.shares
         self._sizes, self._credit = np.ones(count), np.full(count, 0.5)
 
-    def update(self, trends: Floats) -> None:
+    def update(self, trends: Floats, converged: bool) -> None:
+        """When the leader has `converged`, all start level again: it would keep its share to no purpose."""
         self._preferences += self._rate * (trends - self._softmax * trends.sum())
+        if converged:
+            self._preferences[:] = 0
         weights = np.exp(self._preferences - self._preferences.max())
         self._softmax = weights / weights.sum()
         self.shares = _RESERVE / len(weights) + (1 - _RESERVE) * self._softmax

@@ -9,6 +9,7 @@ from hidimo.operators.fronts import merge, thin
 from hidimo.operators.selection import normalized
 
 _FRONT_SIZE = 200
+_NEGLIGIBLE = 1e-9
 
 
 class Standings:
@@ -17,11 +18,13 @@ class Standings:
     Attributes:
         best: For each formulation, the least first objective of the feasible points that it evaluated.
         finders: For each point of the shared front, the formulation that found it; -1 if it was known.
+        converged: With one objective, whether the leader's values hardly differ, next to its lead.
     """
 
     def __init__(self, task: Task, count: int) -> None:
         self.best = np.full(count, np.inf)
         self.finders: Ints = np.empty(0, np.int64)
+        self.converged = False
         self._records = Outcome.of(
             np.full((count, task.space.n_obj), np.inf), np.zeros((count, task.space.n_con))
         )
@@ -56,9 +59,7 @@ class Standings:
         """
         count = len(self.best)
         everyone, owners = Outcome.join(self._records, outcome), np.append(np.arange(count), finders)
-        values = (
-            everyone.penalized()[:, 0] / 4
-        )  # the largest float is a common penalty, and sums must not overflow
+        values = _values(everyone)[:, 0]
         order = values.argsort(kind="stable")
         records, least = order[np.unique(owners[order], return_index=True)[1]], values[order[0]]
         falls = np.where(self._records.failed, 0.0, values[:count] - values[records])
@@ -66,13 +67,19 @@ class Standings:
         leaders = np.sort(values[count:][finders == owners[order[0]]])
         if len(leaders):
             self._spread = leaders[len(leaders) // 2] - least
+        self.converged = bool(self._spread < _NEGLIGIBLE * (np.sort(values[records])[count // 2] - least))
         return np.divide(falls, values[:count] - least + self._spread, out=np.zeros(count), where=falls > 0)
 
     def _advances(self, before: Outcome, joined: Outcome, finders: Ints) -> Floats:
         """How far a formulation's points reach beyond the earlier front, in units of the front's extent."""
         trends = np.zeros(len(self.best))
         if len(before) and len(joined):
-            old, new = np.split(normalized(Outcome.join(before, joined).penalized() / 4), [len(before)])
+            old, new = np.split(normalized(_values(Outcome.join(before, joined))), [len(before)])
             # The additive ε-indicator: the least shift after which an old point would dominate the new one.
             np.maximum.at(trends, finders, (old - new[:, None]).max(axis=2).min(axis=1))
         return trends
+
+
+def _values(outcome: Outcome) -> Floats:
+    """Finite values that can be added up, although the largest float is a common penalty."""
+    return Outcome(outcome.f / 16, outcome.g, outcome.violation).penalized()

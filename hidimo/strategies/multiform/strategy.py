@@ -8,7 +8,7 @@ import numpy as np
 
 from hidimo.core import checks
 from hidimo.core.errors import InputError
-from hidimo.core.solver import Injectable, Populated, Solver, require
+from hidimo.core.solver import Injectable, Populated, Resizable, Solver, require
 from hidimo.core.space import Space
 from hidimo.core.strategy import Search, Strategy, Task, share_known
 from hidimo.operators.embedding import EMBEDDINGS
@@ -37,7 +37,7 @@ class Multiform(Strategy):
             turns: the first suits an optimum inside the box, and the second one on its boundary.
         original: Search all the variables too.
         transfer: Carry good points between formulations.
-        transfer_rate: Points mapped for each point bred, and at most one for each pair in a generation.
+        transfer_rate: Points mapped for each point bred, on average; at most one a pair and generation.
         ridge: The higher, the nearer a mapped point lies to the mean of its new population.
         allocation: Give more evaluations to the formulations that make progress.
         allocation_rate: α, how quickly the shares move.
@@ -60,10 +60,10 @@ class Multiform(Strategy):
             "strategy.formulations", self.formulations, 0 if self.original else 1
         )
         checks.number("strategy.formulations", self.formulations, 0, _MOST_FORMULATIONS)
-        if isinstance(self.dim, str) or not np.iterable(self.dim):
+        if isinstance(self.dim, str) or not isinstance(self.dim, Sequence | np.ndarray):
             self.dim = checks.whole("strategy.dim", self.dim)
         else:
-            self.dim = [checks.whole("Each strategy.dim", each) for each in np.array(self.dim, object)]
+            self.dim = [checks.whole("Each strategy.dim", each) for each in self.dim]
             if not 1 <= len(self.dim) <= self.formulations:
                 raise InputError(
                     f"strategy.dim lists {len(self.dim)} dimensions for {self.formulations} embeddings. "
@@ -105,6 +105,8 @@ class Multiform(Strategy):
         transfers = Transfers(forms, self.transfer_rate if self.transfer else 0.0, self.ridge, task.rng)
         standings = Standings(task, len(forms))
         ledger = Ledger(task, forms, standings)
+        # A solver with a single mean, such as CMA-ES, would follow lifted points and give up its own search.
+        lifting = self.transfer and self.original and (isinstance(solver, Resizable) or task.space.n_obj > 1)
         migrants: list[Brood] = []
         while task.remaining:
             transfers.fit(allocation.shares)
@@ -118,12 +120,12 @@ class Multiform(Strategy):
 
             for brood in migrants:
                 ledger.count("map", brood, brood.form.receive(brood.y, brood.outcome))
-            if self.transfer and self.original:
+            if lifting:
                 for brood in lifted(broods, joined, forms[-1]):
                     ledger.count("lift", brood, brood.form.receive(brood.y, brood.outcome))
-            migrants = transfers.migrants(bred=children[-1].rows.stop)
+            migrants = transfers.migrants(children[-1].rows.stop, task.spent / task.budget)
 
-            allocation.update(trends)
+            allocation.update(trends, standings.converged)
             ledger.write(allocation.shares, len(outcome))
 
     def _dims(self, space: Space) -> list[int]:

@@ -1,7 +1,5 @@
 """Carrying good points from one formulation to another: by a fitted linear map, or by lifting."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from hidimo.core.arrays import Flags, Floats, Ints
@@ -32,7 +30,7 @@ class Transfers:
     """Maps are fitted before a generation is selected, and applied to their sources' best points after.
 
     Args:
-        rate: Points to map for each point bred.
+        rate: Points to map for each point bred, on average over the run.
     """
 
     def __init__(self, forms: list[Formulation], rate: float, ridge: float, rng: np.random.Generator) -> None:
@@ -56,9 +54,10 @@ class Transfers:
                 p, t = p[by_rank(p_outcome, paired)], t[by_rank(t_outcome, paired)]
                 self._maps.append((source, target, LinearMap(p, t, self._ridge)))
 
-    def migrants(self, bred: int) -> list[Brood]:
+    def migrants(self, bred: int, progress: float) -> list[Brood]:
         """The image of each source's best member, or of one on its front, once so many points were bred."""
-        self._credit += self._rate * bred
+        # Mapped points draw a population together, which is harmful early and wanted by the end.
+        self._credit += self._rate * bred * (0.3 + 1.4 * progress)
         broods = []
         for source, target, carry in self._maps:
             members, outcome = source.solver.members()
@@ -73,10 +72,12 @@ def by_rank(outcome: Outcome, count: int) -> Ints:
     return order[np.arange(count) * (len(order) - 1) // max(count - 1, 1)]
 
 
-def lifted(broods: list[Brood], joined: Flags, original: Formulation) -> Iterator[Brood]:
+def lifted(broods: list[Brood], joined: Flags, original: Formulation) -> list[Brood]:
     """The embeddings' additions to the shared front, as points of the original problem. They cost nothing."""
+    lifts = []
     for brood in broods:
         if brood.form is not original and (rows := joined[brood.rows]).any():
             lift = Brood(original, brood.form.decode(brood.y[rows]), brood.form)
             lift.outcome = brood.outcome[rows]
-            yield lift
+            lifts.append(lift)
+    return lifts
