@@ -84,13 +84,15 @@ def test_other_charts_keep_altairs_own_renderer():
     [
         ("multiform", bowls(1, 60), {"Formulation shares", "What each formulation found"}),
         ("multiform", bowls(2, 60), {"Formulation shares", "What each formulation found"}),
+        ("lamoo", bowls(2, 2), {"Partition iteration 1"}),
         ("sparse_ea", bowls(2, 20), {"Density", "Non-zeros"}),
         ("anova", hidimo.problems.anova_benchmark(1), {"Sensitivity", "Block fronts"}),
         ("auto", hidimo.Problem(lambda x: (x[3] - 0.3) ** 2, 0, 1, 30), {"Where the evaluations went"}),
     ],
 )
 def test_what_a_strategy_learned_is_drawn_from_its_saved_records(strategy, problem, titles, tmp_path):
-    hidimo.minimize(problem, strategy, budget=600, folder=tmp_path)
+    solver, budget = ("random", 60) if strategy == "lamoo" else (None, 600)
+    hidimo.minimize(problem, strategy, solver, budget=budget, folder=tmp_path)
     charts = hidimo.load(tmp_path).learned_charts()
     assert titles <= charts.keys()
     assert all(any(chart.to_dict()["datasets"].values()) for chart in charts.values())

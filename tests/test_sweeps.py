@@ -134,6 +134,13 @@ def test_cases_are_crossed_with_the_rest_but_not_with_each_other(tmp_path):
     assert "cases" not in runs[0].job
 
 
+def test_a_sweep_whose_every_run_fails_still_reports(tmp_path, capsys):
+    assert sweeping.main(["strategy=remo", "strategy.dim=0,abc", "hydra.sweep.dir=s"]) == 1
+    assert "No run has a result" in capsys.readouterr().out
+    assert "must be a whole number" in (tmp_path / "s/report.html").read_text()
+    assert hidimo.load("s").histories.empty
+
+
 def test_failures_are_recorded_and_listed_while_the_rest_go_on(tmp_path, capsys):
     assert sweeping.main([*MINE, "problem.fate=raises,works", "seed=0,1", "hydra.sweep.dir=s"], ["conf"]) == 1
     listing = capsys.readouterr().err

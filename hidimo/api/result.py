@@ -24,7 +24,8 @@ class Result(RunData):
     """The front of a run, in the user's units and signs, and how it was found.
 
     Attributes:
-        x, f, g: Designs, objectives, constraints: (n, n_var), (n, n_obj), (n, n_con). One objective has n = 1.
+        x, f, g: Designs, objectives, constraints: (n, n_var), (n, n_obj), (n, n_con).
+            With one objective n is 1.
         feasible: False when no point met the constraints; the rows are then the least violating.
         status: "finished", "target", "time_limit", "stopped", "interrupted", "failed", "error", "running".
         evaluations, failures, budget: Counts. Failures are among the evaluations.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hidimo.charts import convergence, fronts, learned, sensitivity
+from hidimo.charts import convergence, fronts, learned, partition, sensitivity, theme
 from hidimo.charts.pages import Figure
 from hidimo.charts.theme import Spec
 from hidimo.core import checks
@@ -105,6 +105,18 @@ def _blocks(run: RunData) -> Iterator[Figure]:
         )
 
 
+def _partition(run: RunData) -> Iterator[Figure]:
+    if iterations := partition.iterations(run._records)[::-1]:
+        shown = [iterations[k] for k in theme.spaced(len(iterations), 3)]
+        views: dict[tuple[str, ...], Spec] = {
+            (f"iteration {each}",): partition.partition(
+                run._records, each, objective_names=run.objective_names
+            )
+            for each in shown
+        }
+        yield Figure("Partition", views)
+
+
 def _stages(run: RunData) -> Iterator[Figure]:
     yield Figure.of("Where the evaluations went", learned.stages(run._records["stages"]))
 
@@ -120,6 +132,7 @@ _DRAWN = {
     ("formulations", "formulation", "dim", "share", "best", "front"): _formulations,
     ("sensitivity", "total", "variable_block"): _sensitivity,
     ("blocks", "objectives", "f"): _blocks,
+    ("tree", "iteration", "node", "boundary"): _partition,
     ("stages", "stage", "spent"): _stages,
     ("variables", "variable", "importance"): _variables,
 }

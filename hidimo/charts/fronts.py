@@ -128,8 +128,8 @@ def parallel(fronts: Fronts, names: Sequence[str], extent: Floats | None = None)
         for m, span in enumerate(high - low):
             row[f"u{m}"] = (row[f"f{m}"] - low[m]) / span if span else 0.5
     keys = [f"u{m}" for m in range(len(names))]
-    across = {"field": "key", "type": "ordinal", "sort": keys, "axis": None, "scale": {"padding": 0.2}}
-    across["scale"] |= {"domain": keys, "type": "point"}  # type: ignore[operator]
+    scale = {"type": "point", "domain": keys, "padding": 0.2}
+    across = {"field": "key", "type": "ordinal", "sort": keys, "axis": None, "scale": scale}
     lines = {
         "data": theme.data(rows),
         "transform": [{"fold": keys}],

@@ -5,12 +5,12 @@ import contextlib
 import os
 from dataclasses import dataclass
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import platformdirs
-import vl_convert
 
 from hidimo.charts import theme
 from hidimo.charts.theme import Spec
@@ -74,10 +74,12 @@ def _environment() -> jinja2.Environment:
 @cache
 def _vega() -> str:
     """Vega, Vega-Lite and Vega-Embed as one script. Bundling takes seconds, so it is kept between runs."""
-    path = platformdirs.user_cache_path("hidimo") / f"vega-{vl_convert.__version__}.js"
+    path = platformdirs.user_cache_path("hidimo") / f"vega-{metadata.version('vl-convert-python')}.js"
     with contextlib.suppress(OSError, UnicodeError):
         if "window.vegaEmbed" in (script := path.read_text(encoding="utf-8"))[-200:]:
             return script
+    import vl_convert
+
     script = vl_convert.javascript_bundle()  # type: ignore[call-arg]
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)

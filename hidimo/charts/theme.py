@@ -27,6 +27,11 @@ DASHES = ([1, 0], [7, 3], [2, 2], [9, 3, 2, 3], [4, 4])
 SEQUENTIAL = "viridis"
 INK, MUTED, FAINT, GRID = "#1c2430", "#5c6675", "#b4bcc8", "#eceff3"
 
+# Vega looks titles up in JavaScript objects, every one of which has these members.
+_INHERITED = re.compile(
+    r"constructor|to(Locale)?String|valueOf|hasOwnProperty|isPrototypeOf|propertyIsEnumerable|__\w+__"
+)
+
 _TITLE = {"titleColor": INK, "titleFontSize": 12, "titleFontWeight": 600}
 _LABEL = {"labelColor": MUTED, "labelFontSize": 11}
 CONFIG: Spec = {
@@ -59,7 +64,8 @@ def spaced(count: int, most: int = MOST_ROWS) -> Ints:
 
 def label(name: Any) -> str:
     """A name as a title. Vega-Lite pastes titles into expressions without escaping these characters."""
-    return re.sub(r"[\x00-\x1f\u2028\u2029]", " ", str(name)).replace("\\", "∖")
+    text = re.sub(r"[\x00-\x1f\u2028\u2029]", " ", str(name)).replace("\\", "∖")
+    return f"{text} " if _INHERITED.fullmatch(text) else text
 
 
 def number(field: str, title: Any, *, log: bool = False, zero: bool = False, **more: Any) -> Spec:

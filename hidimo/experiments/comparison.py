@@ -197,9 +197,9 @@ class Comparison:
         notes = []
         if any(cell.verdict for cell in cells):
             notes.append(
-                f"{BETTER}, {WORSE} and {ALIKE}: better than, worse than and not told apart from {self.baseline} "
-                f"({significance.TESTS[self._test]}, two-sided, level {self._alpha:g}, "
-                "Holm's correction within each problem)."
+                f"{BETTER}, {WORSE} and {ALIKE}: better than, worse than and not told apart from "
+                f"{self.baseline} ({significance.TESTS[self._test]}, two-sided, "
+                f"level {self._alpha:g}, Holm's correction within each problem)."
             )
         if any(cell.verdict and cell.verdict.sign == TOO_FEW for cell in cells):
             notes.append(f"{TOO_FEW}: too few runs for the test to show a difference; add seeds.")

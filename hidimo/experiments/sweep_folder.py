@@ -32,12 +32,14 @@ def read_index(folder: Path) -> Index:
                 f"{folder} has format_version {version}, and this hidimo reads up to {FORMAT_VERSION}. "
                 "Upgrade hidimo."
             )
-        runs = {
+        runs: Index = {
             name: {"overrides": list(map(str, run["overrides"])), "settings": dict(run["settings"])}
             for name, run in index["runs"].items()
         }
         if not runs or not all(re.fullmatch(r"[\w-]+", name) for name in runs):
             raise ValueError("its runs must be folders beside it")
+        if any(isinstance(value, list | dict) for run in runs.values() for value in run["settings"].values()):
+            raise ValueError("each setting must be one value")
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise FolderError(
             f"Cannot read {path} ({type(error).__name__}: {error}). "

@@ -40,6 +40,7 @@ class Trial:
             try:
                 whole = Result._read(folder)
                 trial.result = replace(whole, x=whole.x[:0].copy(), answers=[], _records={})
+                trial.settings["evaluation.budget"] = whole.budget  # `resume` may have raised it
             except FolderError as error:
                 trial.error = trial.error or str(error)
         return trial
