@@ -5,23 +5,25 @@ The reference points and largest hypervolumes are BoTorch's. A dense search beat
 
 import numpy as np
 
+from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.problem import Problem, Reference
+from hidimo.problems.subspace import instance_rng
 
 
-def branin_currin() -> Problem:
-    """The Branin function against Currin's exponential function, on [0, 1]²."""
-    reference = Reference(point=(18, 6), volume=59.36011874867746)
-    names = ["branin", "currin"]
+def branin_currin(n_var: int = 2, seed: int = 0) -> Problem:
+    """Branin's function against Currin's, on [0, 1]. Of more than two variables, a random two count."""
+    n_var = checks.whole("problem.n_var", n_var, minimum=2)
+    used = np.sort(instance_rng(seed).choice(n_var, 2, replace=False))
     return Problem(
-        _branin_currin,
+        lambda x: _branin_currin(x[:, used]),
         0,
         1,
-        2,
+        n_var,
         vectorized=True,
-        objective_names=names,
+        objective_names=("branin", "currin"),
         name="branin_currin",
-        reference=reference,
+        reference=Reference(point=(18, 6), volume=59.36011874867746),
     )
 
 

@@ -14,6 +14,7 @@ from hidimo.core.space import Space
 from hidimo.operators.folding import fold, unfold
 from hidimo.operators.selection import dominance
 from hidimo.solvers.population import check_population
+from hidimo.solvers.regional import rows_inside, sample_near
 
 _LARGEST_FULL = 200  # variables; beyond, a full covariance is slow to update and slower to learn
 _MOST_DOUBLINGS = 5
@@ -65,10 +66,11 @@ class Cmaes(Solver):
 
     def tell(self, x: Floats, outcome: Outcome) -> None:
         self._x, self._outcome = x, outcome
+        values = outcome.penalized()[:, 0]
         with warnings.catch_warnings(action="ignore"):
-            self._search.tell(self._samples, outcome.penalized()[:, 0].tolist())
+            self._search.tell(self._samples, values.tolist())
             stalled = self._search.stop()
-        if stalled:
+        if stalled or 0 < np.ptp(values) < 1e-13 * np.abs(values).min():  # only rounding noise is left
             self._search, self._start = None, self.rng.random(self.space.dim)
             self._restarts += 1
 
@@ -91,8 +93,7 @@ class Cmaes(Solver):
 
     def propose(self, region: Region, x: Floats, outcome: Outcome, count: int) -> Floats:
         """As in LaMOO: a fresh search, updated once with the region's least dominated points."""
-        inside = np.flatnonzero(region.contains(x))
-        inside = self.rng.permutation(inside if len(inside) else len(x))
+        inside = self.rng.permutation(rows_inside(region, x, 1))
         dominators = dominance(outcome[inside].penalized()).sum(axis=0)
         best = dominators.argsort(kind="stable")[:count]
         elite = x[inside[best]]
@@ -108,7 +109,7 @@ class Cmaes(Solver):
             steps = np.array(search.sm.sample(n)) * search.sigma_vec.scaling
             return fold(search.mean + search.sigma * steps)[:, : self.space.dim]
 
-        return region.sample(draw, count)
+        return sample_near(region, draw, count, self.rng)
 
     def _first_population(self, dim: int) -> int:
         return self.population or 4 + int(3 * np.log(max(dim, 2)))

@@ -14,6 +14,7 @@ from hidimo.operators.randomness import draw_seed
 from hidimo.operators.selection import tournament
 from hidimo.operators.variation import breed
 from hidimo.solvers.population import Population, check_population
+from hidimo.solvers.regional import rows_inside, sample_near
 
 
 @dataclass
@@ -75,11 +76,13 @@ class Evolution(Solver):
 
     def propose(self, region: Region, x: Floats, outcome: Outcome, count: int) -> Floats:
         """Children of the region's best points."""
-        inside = np.flatnonzero(region.contains(x))
-        inside = inside if len(inside) > 1 else np.arange(len(x))
+        inside = rows_inside(region, x, 2)
         survivors, fitness = self.select(outcome[inside], self.population, min(len(x) / self.horizon, 1.0))
-        rows = inside[survivors]
-        return region.sample(lambda n: self._breed(x, rows, fitness, np.empty((n, self.space.dim))), count)
+
+        def draw(n: int) -> Floats:
+            return self._breed(x, inside[survivors], fitness, np.empty((n, self.space.dim)))
+
+        return sample_near(region, draw, count, self.rng)
 
     def _breed(self, x: Floats, rows: Ints, fitness: Floats, out: Floats) -> Floats:
         parents = rows[tournament(fitness, (len(out) + 1) // 2, draw_seed(self.rng))]

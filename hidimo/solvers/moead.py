@@ -7,12 +7,13 @@ import numpy as np
 from hidimo.core import checks
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.outcome import Outcome
-from hidimo.core.solver import Solver
+from hidimo.core.solver import Region, Solver
 from hidimo.core.space import Space
 from hidimo.operators.lattice import simplex_lattice
 from hidimo.operators.selection import distances, replace_neighbours
 from hidimo.operators.variation import breed
 from hidimo.solvers.population import Population, check_population
+from hidimo.solvers.regional import rows_inside, sample_near
 
 
 @dataclass
@@ -76,6 +77,21 @@ class Moead(Solver):
     def members(self) -> tuple[Floats, Outcome]:
         order = self._members.outcome.order() if len(self._members) else self._members.slots
         return self._members.x[order], self._members.outcome[order]
+
+    def propose(self, region: Region, x: Floats, outcome: Outcome, count: int) -> Floats:
+        """Children of those of the region's points that win the subproblems."""
+        inside, size = rows_inside(region, x, 2), len(self._directions)
+        rows = np.append(np.resize(inside[outcome[inside].order()], size), inside)
+        holders, rivals = np.arange(size), outcome[rows]
+        f = self._from_ideal(rivals)
+        replace_neighbours(f, rivals.violation, holders, self._neighbourhoods, self._directions, size)
+
+        def draw(n: int) -> Floats:
+            mates = np.vstack([self._mates() for _ in range(0, n, size)])[:n]
+            children = np.empty((n, self.space.dim))
+            return breed(x, rows[holders[mates]], self.space.levels, self.rng, out=children)
+
+        return sample_near(region, draw, count, self.rng)
 
     def _mates(self) -> Ints:
         """Two distinct subproblems for each, in a random order."""

@@ -1,4 +1,4 @@
-"""Molecule design by a chain of fragments: a stand-in for the task in LaMOO's paper, whose models are not public."""
+"""Molecules as chains of fragments: a stand-in for LaMOO's task, whose trained models are not available."""
 
 import math
 from typing import Any

@@ -1,4 +1,4 @@
-"""NAS-Bench-201 (Dong and Yang, ICLR 2020) as LaMOO's paper searches it: accuracy against cost, by look-up."""
+"""NAS-Bench-201 (Dong and Yang, ICLR 2020) as LaMOO's paper searches it: accuracy against cost."""
 
 import os
 from typing import Any
@@ -74,7 +74,7 @@ def _measures(table: Table) -> Floats:
     if missing := set(range(np.prod(_SHAPE))) - set(cells.tolist()):
         example = ",".join(map(str, np.unravel_index(min(missing), _SHAPE)))
         raise InputError(
-            f"{table.path} lacks {len(missing):,} of the 15,625 cells, such as {example}. Give the whole table."
+            f"{table.path} lacks {len(missing):,} of the 15,625 cells, such as {example}. Give them all."
         )
     if not np.ptp(given, axis=0).all():
         raise InputError(f"{table.path} has one accuracy or one cost for all cells. Check those columns.")

@@ -1,11 +1,11 @@
 """What a point is expected to gain. Each generator yields an acquisition, and is sent the point picked by it.
 
 Values are standardised and, as BoTorch wants, maximised. The model's first columns are the objectives;
-the others are constraints, met at 0 and below.
+the others are constraints, met at 0 and below. `front`, (n, n_obj), holds the feasible values to beat,
+and may be empty; `reference` holds the worst values of interest.
 """
 
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
 from operator import itemgetter
 
 import numpy as np
@@ -22,22 +22,10 @@ from hidimo.solvers.bayes.surrogate import Draws, Surrogate
 from hidimo.solvers.bayes.tiling import undominated_boxes
 
 _DRAWS = 32
+_SOFTNESS = 1e-4  # of a constraint's edge; BoTorch's default rewards points just outside it
 _FAR = 1e6  # stands for infinity among standardised values
 
 Acquisitions = Generator[AcquisitionFunction, Tensor, None]
-
-
-@dataclass
-class Standing:
-    """What a new point has to beat.
-
-    Attributes:
-        front: The non-dominated feasible values, (n, n_obj); there may be none.
-        reference: The worst values of interest, (n_obj,).
-    """
-
-    front: Tensor
-    reference: Tensor
 
 
 class LogEhvi(AcquisitionFunction):
@@ -71,42 +59,43 @@ class LogEhvi(AcquisitionFunction):
         return value + torch.special.log_ndtr(-(mean / deviation)[:, self.n_obj :]).sum(dim=1)
 
 
-def ehvi(model: Surrogate, standing: Standing, rng: np.random.Generator) -> Acquisitions:
+def ehvi(model: Surrogate, front: Tensor, reference: Tensor, rng: np.random.Generator) -> Acquisitions:
     """Earlier points of the batch are believed to turn out as predicted (Ginsbourger et al., 2010)."""
-    front, n_obj = standing.front, len(standing.reference)
+    n_obj = len(reference)
     while True:
-        picked = yield LogEhvi(model, front, standing.reference)
+        picked = yield LogEhvi(model, front, reference)
         mean = model.marginals(picked)[0]
         model.believe(picked)
         if (mean[:, n_obj:] <= 0).all():
             front = torch.cat([front, mean[:, :n_obj]])
 
 
-def qehvi(model: Surrogate, standing: Standing, rng: np.random.Generator) -> Acquisitions:
+def qehvi(model: Surrogate, front: Tensor, reference: Tensor, rng: np.random.Generator) -> Acquisitions:
     """qLogEHVI (Daulton, Balandat and Bakshy, NeurIPS 2020), with earlier points pending."""
-    n_obj, pending = len(standing.reference), None
+    n_obj, pending = len(reference), None
     if n_obj == 1:
-        yield from parego(model, standing, rng)
-    partitioning = FastNondominatedPartitioning(standing.reference, standing.front)
+        yield from parego(model, front, reference, rng)
+    partitioning = FastNondominatedPartitioning(reference, front)
     while True:
         picked = yield qLogExpectedHypervolumeImprovement(
             model,
-            standing.reference,
+            reference,
             partitioning,
             _draws(model, pending, rng),
             IdentityMCMultiOutputObjective(list(range(n_obj))),
             _constraints(model, n_obj),
             pending,
+            _SOFTNESS,
         )
         pending = picked if pending is None else torch.cat([pending, picked])
 
 
-def parego(model: Surrogate, standing: Standing, rng: np.random.Generator) -> Acquisitions:
+def parego(model: Surrogate, front: Tensor, reference: Tensor, rng: np.random.Generator) -> Acquisitions:
     """qParEGO: for each point, qLogEI of an augmented Chebyshev function with new random weights."""
-    n_obj, pending = len(standing.reference), None
-    known = standing.front if len(standing.front) else standing.reference[None]
+    n_obj, pending = len(reference), None
+    known = front if len(front) else reference[None]
     ideal = known.max(dim=0).values
-    extent = ideal - torch.minimum(standing.reference, known.min(dim=0).values)
+    extent = ideal - torch.minimum(reference, known.min(dim=0).values)
     extent = torch.where(extent > 0, extent, 1.0)
     while True:
         utility = _chebyshev(torch.tensor(rng.dirichlet(np.ones(n_obj))) / extent, ideal)
@@ -117,6 +106,7 @@ def parego(model: Surrogate, standing: Standing, rng: np.random.Generator) -> Ac
             GenericMCObjective(utility),
             X_pending=pending,
             constraints=_constraints(model, n_obj),
+            eta=_SOFTNESS,
         )
         pending = picked if pending is None else torch.cat([pending, picked])
 

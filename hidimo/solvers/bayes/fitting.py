@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 from hidimo.core.arrays import Floats
 
-LEAST_NOISE = 1e-7  # of standardised values; repeated points need some
+_LEAST_NOISE = 1e-7  # of standardised values; repeated points need some
 _MOST_STEPS = 50
 
 
@@ -21,16 +21,15 @@ def prior(dim: int) -> tuple[Floats, Floats]:
     return np.array([length] * dim + [0.0, -8.0]), np.array([np.sqrt(3)] * dim + [2.0, 3.0])
 
 
-def fit(x: Floats, y: Floats, warm: Floats | None, afresh: bool) -> Floats:
-    """The most probable parameters for standardised `y`, climbing from `warm`, from the prior, or both."""
+def fit(x: Floats, y: Floats, start: Floats | None) -> tuple[Floats, float]:
+    """The most probable parameters for standardised `y`, and their loss; from `start`, or near the prior."""
     dim = x.shape[1]
-    bounds = np.log([(0.01, 1e3)] * dim + [(1e-2, 1e4), (LEAST_NOISE, 2.0)])
-    starts = [] if warm is None else [warm]
-    if afresh or warm is None:
-        starts.append(np.append(prior(dim)[0][:dim] - 0.7, [0.0, -4.0]))
+    bounds = np.log([(0.01, 1e3)] * dim + [(1e-2, 1e4), (_LEAST_NOISE, 2.0)])
+    if start is None:
+        start = np.append(prior(dim)[0][:dim] - 0.7, [0.0, -4.0])
     options = {"maxiter": _MOST_STEPS, "ftol": 1e-5}
-    ends = [minimize(loss, at, (x, y), "L-BFGS-B", True, bounds=bounds, options=options) for at in starts]
-    return min(ends, key=lambda end: end.fun).x
+    end = minimize(loss, start, (x, y), "L-BFGS-B", jac=True, bounds=bounds, options=options)
+    return end.x, float(end.fun)
 
 
 def loss(parameters: Floats, x: Floats, y: Floats) -> tuple[float, Floats]:

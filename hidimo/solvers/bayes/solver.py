@@ -1,6 +1,6 @@
 """The Bayesian solver's settings, refusals and bookkeeping."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,7 +72,7 @@ class Bayes(Solver):
     def setup(self) -> None:
         self._x = np.empty((0, self.space.dim))
         self._outcome = Outcome.of(np.empty((0, self.space.n_obj)), np.empty((0, self.space.n_con)))
-        self._fit: dict[str, Any] | None = None
+        self._fits: dict[str, Any] | None = None
 
     def ask(self) -> Floats:
         if (missing := self.initial - len(self._x)) > 0:
@@ -99,7 +99,7 @@ class Bayes(Solver):
             from hidimo.solvers.bayes.proposal import propose_batch
 
             rows = np.sort(outcome.order()[:_MOST_POINTS])
-            points, fit = propose_batch(
+            points, fits = propose_batch(
                 self.space,
                 region,
                 x[rows],
@@ -109,12 +109,12 @@ class Bayes(Solver):
                 acquisition=self._acquisition(),
                 reference_point=self.reference_point,
                 strict=self.strict,
-                last_fit=self._fit,
+                last_fits=self._fits,
             )
-            return {"points": points.tolist(), "fit": fit}
+            return {"points": points.tolist(), "fits": fits}
 
         step = self.remember(compute)
-        self._fit = step["fit"]
+        self._fits = step["fits"]
         return np.array(step["points"])
 
     def _acquisition(self) -> str:
@@ -127,5 +127,5 @@ class _WholeBox:
     def contains(self, x: Floats) -> Flags:
         return np.ones(len(x), bool)
 
-    def sample(self, draw: Any, count: int) -> Floats:
+    def sample(self, draw: Callable[[int], Floats], count: int) -> Floats:
         return draw(count)

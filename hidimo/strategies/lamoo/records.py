@@ -15,7 +15,7 @@ class Recorder:
 
     def __init__(self, task: Task) -> None:
         self._task = task
-        self._first_row = len(task.records.get("samples", ()))
+        self._first_row = self._count = sum(len(row["position"]) for row in task.records.get("samples", ()))
         self._iteration = task.records["tree"][-1]["iteration"] if "tree" in task.records else 0
         self._drawable = task.space.dim <= _MOST_VARIABLES
         if self._drawable and "variables" not in task.records:
@@ -23,14 +23,16 @@ class Recorder:
                 task.record("variables", variable=variable)
 
     def samples(self, x: Floats, outcome: Outcome) -> None:
-        self._drawable &= len(self._task.records.get("samples", ())) + len(x) <= _MOST_SAMPLES
-        for k in range(len(x) if self._drawable else 0):
+        self._count += len(x)
+        self._drawable &= self._count <= _MOST_SAMPLES
+        if self._drawable and len(x):
             self._task.record(
                 "samples",
                 iteration=self._iteration,
-                x=x[k].tolist(),
-                f=None if outcome.failed[k] else outcome.f[k].tolist(),
-                feasible=bool(outcome.feasible[k]),
+                position=x.tolist(),
+                feasible=outcome.feasible.tolist(),
+                unit_x=x.copy(),
+                minimized_f=outcome.f,
             )
 
     def tree(self, tree: Tree, chosen: Node) -> None:
@@ -40,6 +42,7 @@ class Recorder:
             if fitted := node.boundary:
                 boundary = {
                     "kernel": fitted.kernel,
+                    "centre": fitted.centre.tolist(),
                     "gamma": fitted.gamma,
                     "intercept": fitted.intercept,
                     "support": (fitted.support + self._first_row).tolist(),

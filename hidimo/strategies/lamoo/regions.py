@@ -27,9 +27,14 @@ def similarity(kernel: str, gamma: float, a: Floats, b: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
-    """A fitted machine. `support` numbers the samples that are its `vectors`."""
+    """A fitted machine. `support` numbers the samples that are its `vectors`.
+
+    The kernel sees offsets from `centre`. On raw coordinates a polynomial is nearly flat across a small
+    cell, and its fit is slow and poor.
+    """
 
     kernel: str
+    centre: Floats
     gamma: float
     intercept: float
     support: Ints
@@ -42,7 +47,8 @@ class Boundary:
         from sklearn import config_context
         from sklearn.svm import SVC
 
-        points = x[rows]
+        centre = x[rows].mean(axis=0)
+        points = x[rows] - centre
         gamma = 1 / (x.shape[1] * (float(points.var()) or 1.0))
         machine = SVC(kernel="precomputed", max_iter=_MOST_ITERATIONS, random_state=0)
         unchecked = config_context(assume_finite=True, skip_parameter_validation=True)
@@ -50,10 +56,12 @@ class Boundary:
         with warnings.catch_warnings(action="ignore"), unchecked:
             machine.fit(similarity(kernel, gamma, points, points), good)
         support = rows[machine.support_]
-        return cls(kernel, gamma, float(machine.intercept_[0]), support, machine.dual_coef_[0], x[support])
+        intercept = float(machine.intercept_[0])
+        return cls(kernel, centre, gamma, intercept, support, machine.dual_coef_[0], x[support])
 
     def is_good(self, x: Floats) -> Flags:
-        return similarity(self.kernel, self.gamma, x, self.vectors) @ self.weights + self.intercept > 0
+        alike = similarity(self.kernel, self.gamma, x - self.centre, self.vectors - self.centre)
+        return alike @ self.weights + self.intercept > 0
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ class Node:
 
 
 def better_half(dominators: Ints) -> Flags:
-    """The samples up to the dominance number that brings their count nearest to half. Equals stay together."""
+    """The samples up to that dominance number which brings their count nearest to half."""
     values, counts = np.unique(dominators, return_counts=True)
     return dominators <= values[np.abs(2 * counts.cumsum()[:-1] - len(dominators)).argmin()]
 
@@ -71,7 +71,7 @@ class Tree:
         return node.children
 
     def choose(self, selection: str, cp: float | None) -> Node:
-        """The leaf to sample. Ties go to the good side, and so does everything while no sample has any volume."""
+        """The leaf to sample. The good side wins ties, and always while no sample has any volume."""
         total = self._measure(self.root)
         weight = 0.0 if not total else _DYNAMIC_CP * total if cp is None else cp
 
