@@ -42,7 +42,7 @@ class Encoding:
         self.masked = masked
         self.bits = (space.levels == 2) & masked
         self.width = 0 if self.bits.all() else space.dim
-        self._points = np.empty(0)
+        self._points: Floats = np.empty(0)
         # How far from zero a real must lie to count as something else.
         self._reach = np.where(self.bits, -1, np.where(space.levels, 0.5 / space.levels.clip(1), 1e-6))
 

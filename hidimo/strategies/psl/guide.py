@@ -39,7 +39,8 @@ class Guide:
         cell = np.where(self.space.levels, 1 / self.space.levels.clip(1), 0)
         bounds, variables = np.nonzero([zero > cell, zero < 1 - cell])
         chosen = self.rng.permutation(len(bounds))[: int(_PROBING * self.pool.task.remaining)]
-        codes = np.vstack([[0, zero[0]], encoding.alone(variables[chosen], bounds[chosen]).codes])
+        probes = encoding.alone(variables[chosen], bounds[chosen].astype(float))
+        codes = np.insert(probes.codes, 0, [0, zero[0]], axis=0)
         outcome = yield Encoded(codes, encoding.spread)
         order = outcome.order()
         self._leads = codes[order[order > 0]]

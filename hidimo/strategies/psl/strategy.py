@@ -100,9 +100,8 @@ class Psl(Strategy):
             if coded:
                 children.put(0, coded, self._breed_codes(pool, parents[:pairs].ravel(), front, usage, hidden))
             if coded < bred and encoding.masked:
-                children.masks[coded:bred] = vary_bits(pool.masks, parents[pairs:], draw_seed(rng))[
-                    : bred - coded
-                ]
+                masks = vary_bits(pool.masks, parents[pairs:], draw_seed(rng))
+                children.masks[coded:bred] = masks[: bred - coded]
             pool.breed_reals(parents[pairs:], children.reals[coded:bred])
             if guide:
                 children.put(bred, pool.size, guide.edit(pool.mates(pool.size - bred)))
@@ -133,24 +132,14 @@ class Psl(Strategy):
 
     def _breed_codes(self, pool: Pool, parents: Ints, front: Ints, usage: Floats, hidden: int) -> Genes:
         """One child for each parent. Mates are next to each other."""
-        rng, (masks, reals), authors = pool.task.rng, pool.genes(parents), self.form == "authors"
-        if self.ablation == "embedding":
-            return Genes(
-                masks,
-                ablations.through_embedding(pool.genes(front).reals, reals, pool.encoding.zero, hidden, rng),
-            )
-        if self.ablation == "pca":
-            return Genes(masks, ablations.through_pca(pool.genes(front).reals, reals, hidden, rng))
-
+        rng, (masks, reals) = pool.task.rng, pool.genes(parents)
+        if self.ablation and self.ablation != "dae":
+            return Genes(masks, self._breed_points(pool, pool.genes(front).reals, reals, hidden))
         from hidimo.strategies.psl import subspaces  # torch takes seconds to import
 
         with subspaces.one_thread():
-            if self.ablation == "rbm":
-                points = pool.genes(front).reals
-                return Genes(
-                    masks, subspaces.through_rbm_alone(points, reals, hidden, rng, self.device, authors)
-                )
             if not self.ablation:
+                authors = self.form == "authors"
                 masks = subspaces.through_rbm(pool.masks[front], masks, hidden, rng, self.device, authors)
             if reals.size:
                 trained = _most_used(usage, self.trained_variables, rng)
@@ -158,6 +147,17 @@ class Psl(Strategy):
                     pool.reals, pool.slots[front], reals, trained, hidden, rng, self.device
                 )
         return Genes(masks, reals)
+
+    def _breed_points(self, pool: Pool, front: Floats, parents: Floats, hidden: int) -> Floats:
+        rng = pool.task.rng
+        if self.ablation == "embedding":
+            return ablations.through_embedding(front, parents, pool.encoding.zero, hidden, rng)
+        if self.ablation == "pca":
+            return ablations.through_pca(front, parents, hidden, rng)
+        from hidimo.strategies.psl.subspaces import one_thread, through_rbm_alone
+
+        with one_thread():
+            return through_rbm_alone(front, parents, hidden, rng, self.device, self.form == "authors")
 
 
 def _first_genes(size: int, encoding: Encoding, rng: np.random.Generator) -> Genes:
