@@ -126,7 +126,7 @@ def test_the_threshold_moves_without_new_evaluations(second):
     assert len(second.split(variance_budget=0).blocks) == 1
     assert second.ignored == pytest.approx(2 * 2.7247e-4 + 2.759e-5, rel=1e-3)
     assert [len(second.split(n_subproblems=m).blocks) for m in (1, 2, 3, 4)] == [1, 2, 3, 4]
-    assert sorted(map(len, second.split(min_variables=3).blocks.variables)) == [3, 3, 6]
+    assert sorted(map(len, second.split(min_variables=3).blocks.variables)) == [3, 4, 5]
     with pytest.raises(hidimo.InputError, match=r"at most ω = 0\.2498"):
         second.split(0.3)
     with pytest.raises(hidimo.InputError, match="more than 4"):
@@ -184,8 +184,10 @@ def test_tables_give_the_same_analysis_under_the_users_names(tmp_path):
     )
     with pytest.raises(hidimo.InputError, match="Did you mean 'lift'"):
         hidimo.analyze(path, objectives=["lyft", "mass"])
-    with pytest.raises(hidimo.InputError, match="'note' must be"):
-        hidimo.analyze(frame.assign(note="ok"), objectives=["lift", "mass"])
+    with pytest.warns(UserWarning, match="'note' has no numbers"):
+        assert "note" not in hidimo.analyze(frame.assign(note="ok"), objectives=["lift", "mass"]).matrix
+    with pytest.raises(hidimo.InputError, match="'mass' must be"):
+        hidimo.analyze(frame, objectives="lift")
 
 
 def test_known_evaluations_need_no_budget():

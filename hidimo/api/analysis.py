@@ -60,8 +60,8 @@ def analyze(
     Args:
         source: A `Problem`, or evaluations that you already have: a CSV file's path or a DataFrame.
         budget: The most evaluations; the chaos stops once it has settled. Left out, `x0` and `f0` must do.
-        objectives, variables, maximize: For a table, names of columns. By default every column that is not
-            an objective is a variable. A row with a blank objective counts as failed.
+        objectives, variables, maximize: For a table, names of columns. By default every other column
+            of numbers is a variable. A row with a blank objective counts as failed.
         estimator: "chaos" fits a sparse polynomial. "sobol" samples the function with SALib, and
             "sobol_metamodel" samples the polynomial, as "sobol" does where there is no budget.
         interactions: False fits main effects only, and samples no pairwise indices.

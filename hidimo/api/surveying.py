@@ -1,14 +1,15 @@
 """Where the evaluations of an analysis come from: a run of the one loop, or a table."""
 
 import os
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hidimo.core import checks
+from hidimo.core import checks, numerals
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
 from hidimo.core.outcome import Outcome
@@ -98,11 +99,22 @@ def _listed(names: Names) -> list[str]:
     return [] if names is None else [names] if isinstance(names, str) else [str(name) for name in names]
 
 
+def _with_numbers(columns: Iterable[tuple[str, Iterable[str]]]) -> list[str]:
+    """The names of the columns that hold any number. The others are remarks or labels."""
+    kept = []
+    for name, cells in columns:
+        if any(map(numerals.is_number, cells)):
+            kept.append(name)
+        else:
+            warnings.warn(f"The column {name!r} has no numbers, so it is left out.", stacklevel=5)
+    return kept
+
+
 def _from_file(path: Any, results: list[str], inputs: list[str]) -> tuple[list[str], Floats, Floats]:
     table = read_table(path, results + inputs)
     outputs = [table.column(name) for name in results]
-    header = table.header or []
-    inputs = inputs or [name for j, name in enumerate(header) if name and j not in outputs]
+    others = ((name, j) for j, name in enumerate(table.header or []) if name and j not in outputs)
+    inputs = inputs or _with_numbers((name, table.texts(j)) for name, j in others)
     columns = [table.column(name) for name in inputs]
     try:
         x = table.numbers(columns)
@@ -115,7 +127,10 @@ def _from_file(path: Any, results: list[str], inputs: list[str]) -> tuple[list[s
 
 def _from_frame(frame: Any, results: list[str], inputs: list[str]) -> tuple[list[str], Floats, Floats]:
     frame = frame.rename(columns=str)
-    inputs = inputs or [name for name in frame.columns if name not in results]
+    others = ((name, column) for name, column in frame.items() if name not in results)
+    inputs = inputs or _with_numbers(
+        (name, ["0"] if column.dtype == bool else map(str, column)) for name, column in others
+    )
 
     def numbers(name: str) -> Floats:
         column = frame[checks.choice("column", name, frame.columns)]

@@ -68,6 +68,13 @@ class Chaos:
     spread: Floats
     freedom: int
 
+    @property
+    def degree(self) -> int:
+        """The highest in any one variable, among the terms that are not negligible."""
+        sizes = np.abs(self.coefficients[1:])
+        large = np.flatnonzero(sizes > 0.03 * sizes.max(initial=0))
+        return max((degree for k in large for _, degree in self.terms[1 + k]), default=0)
+
     def draws(self, rng: np.random.Generator, count: int) -> Floats:
         """Coefficients from the posterior, (count, terms)."""
         normal = rng.standard_normal((count, len(self.terms)))
@@ -86,15 +93,10 @@ class Metamodel:
     def errors(self) -> Floats:
         return np.array([fit.error for fit in self.fits])
 
-    @cached_property
-    def degree(self) -> int:
-        """The highest in any one variable."""
-        return int(self._joined[0][..., 1].max())
-
     def __call__(self, u: Floats) -> Floats:
         """The values at points of the unit box, (n, len(fits))."""
         factors, coefficients = self._joined
-        return products(polynomials(u, self.levels, self.degree), factors).T @ coefficients
+        return products(polynomials(u, self.levels, factors[..., 1].max()), factors).T @ coefficients
 
     def effect(self, response: int, variables: Sequence[int], u: Floats) -> Floats:
         """The part of one fit that involves just these variables, at points (n, len(variables))."""

@@ -1,7 +1,7 @@
 """What an analysis learned, and the plain rows that a run records of it."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from hidimo.strategies.anova.indices import Indices
 from hidimo.strategies.anova.structure import Structure
 
 
-class Anchored(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Anchored:
     """Decodes points of some variables into whole ones, with the other variables at the anchor."""
 
     anchor: Floats

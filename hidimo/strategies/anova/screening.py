@@ -5,6 +5,7 @@ between one pair of points show between the next, and fresh pairs measure what i
 """
 
 from collections.abc import Generator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -74,7 +75,8 @@ def deviations(seen: Floats) -> Floats:
     return np.where(deviation > 1e-14, deviation * size, np.inf)
 
 
-class _Pairs(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Pairs:
     """Decodes (seed, side): the two sides of a seed are random points that agree in the kept variables."""
 
     kept: Flags
@@ -87,7 +89,8 @@ class _Pairs(NamedTuple):
         return u
 
 
-class _Path(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Path:
     """Decodes k: the first of two points, with the first k variables of `order` taken from the second."""
 
     ends: Floats

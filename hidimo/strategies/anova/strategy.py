@@ -119,14 +119,13 @@ class Anova(Strategy):
 
     def _analyse(self, task: Task, anchor: Floats) -> Generator[Points, Outcome, Findings | None]:
         survey, began, on_metamodel = self.survey(), task.spent, self.solve_on == "metamodel"
-        limits: tuple[int, int | None]
         if self.analysis_budget is not None:
-            limits = min(self.analysis_budget, task.remaining), None
+            budget, per_variable = min(self.analysis_budget, task.remaining), None
         elif on_metamodel:
-            limits = task.remaining - self._reserve(task, task.remaining), None
+            budget, per_variable = task.remaining - self._reserve(task, task.remaining), None
         else:
-            limits = task.remaining // 2, _POINTS_PER_VARIABLE[self.estimator]
-        findings = yield from survey.run(task, anchor, *limits, exhaust=on_metamodel)
+            budget, per_variable = task.remaining // 2, _POINTS_PER_VARIABLE[self.estimator]
+        findings = yield from survey.run(task, anchor, budget, per_variable, exhaust=on_metamodel)
         if findings is None:
             task.note(
                 f"The analysis learned nothing from {task.spent - began:,} evaluations (too few, or too many "

@@ -121,9 +121,8 @@ class Survey:
         model, fitted, totals, moved = None, 0, None, np.inf
 
         def room() -> int:
-            return max(
-                min((task.budget if until is None else until) - task.spent, _MOST_POINTS - len(design.u)), 0
-            )
+            left = task.remaining if until is None else until - task.spent
+            return max(min(left, _MOST_POINTS - len(design.u)), 0)
 
         new = _latin_hypercube(min(max(2 * dim + 2 - len(design.u), 0), room()), dim, task.rng)
         while True:
@@ -137,8 +136,10 @@ class Survey:
                 moved = np.inf if earlier is None else np.abs(totals - earlier).max()
                 if max(*model.errors, surprise) <= max(self.tolerance, _ROUNDING) and moved <= _SETTLED:
                     count = room() if exhaust else 0
-                elif model.errors.max() <= self.tolerance and model.degree > _LOW_DEGREE:
-                    count = max(count, 2 * model.degree)  # it may swing in gaps that few points would miss
+                elif model.errors.max() <= self.tolerance:
+                    # A high degree may swing in gaps that a few new points would miss.
+                    degree = max(each.degree for each in model.fits)
+                    count = max(count, 2 * degree if degree > _LOW_DEGREE else 0)
             if not (count := min(count, room())):
                 break
             new = _farthest(design.tried, count, task.rng)
