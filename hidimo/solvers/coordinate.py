@@ -11,7 +11,7 @@ from hidimo.core.outcome import Outcome
 from hidimo.solvers.local import Iteration, LocalSearch
 
 _GOLDEN = (5**0.5 - 1) / 2
-_FAVOUR = 8  # a variable that gained of late is visited up to so many times as often as the others
+_FAVOUR = 20  # where gains are rare, a variable that had one is visited up to so many times as often
 
 
 @dataclass
@@ -35,8 +35,9 @@ class CoordinateSearch(LocalSearch):
         self._cell = (levels > 0) / np.maximum(levels, 1)
         self._step = np.full(dim, 0.2)
         self._jump = self.rng.random(dim)
-        self._due = self.rng.random(dim) / (2 * _FAVOUR)  # all have one visit before any has two
-        self._credit = np.zeros(dim)
+        self._due = self.rng.random(dim)  # in sweeps
+        self._luck = 0.5  # the share of recent visits that gained
+        self._credit, self._visits = np.zeros(dim), np.zeros(dim, np.int64)
 
     def iterate(self) -> Iteration:
         assert self.outcome is not None
@@ -67,8 +68,13 @@ class CoordinateSearch(LocalSearch):
         self._jump[chosen] = (self._jump[chosen] + _GOLDEN) % 1  # so that a variable's jumps spread evenly
         zero = self.space.zero[chosen]
         jump = np.where((self.rng.random(len(chosen)) < 0.2) & (here != zero), zero, self._jump[chosen])
-        flipped = np.where(here < 0.5, 0.75, 0.25)
-        return np.where(self.space.levels[chosen] == 2, [flipped, here, here], [down, up, jump])
+        # The first sweep is frugal, since there may be no second: no jump, and one step off a bound.
+        first, edge = self._visits[chosen] == 0, self._cell[chosen] / 2 + 1e-12
+        down, up = np.where(first & (here < edge), here, down), np.where(first & (here > 1 - edge), here, up)
+        trials = [down, up, np.where(first, here, jump)]
+        return np.where(
+            self.space.levels[chosen] == 2, [np.where(here < 0.5, 0.75, 0.25), here, here], trials
+        )
 
     def _vertex(self, chosen: Ints, values: Floats, costs: Floats) -> Floats:
         """The lowest point of the parabola through the steps, or the bound that they fall towards."""
@@ -80,6 +86,7 @@ class CoordinateSearch(LocalSearch):
             lowest = here + (offsets[0] - slopes[0] / bend) / 2
         downhill = np.where(costs[0] < costs[1], offsets[0], offsets[1]) > 0
         vertex = np.where(bend > 0, lowest, np.where(costs[:2].min(axis=0) < 0, downhill, here))
+        vertex = np.where(np.abs(vertex - here) > 1e-6 * np.abs(offsets[0]), vertex, here)
         return np.where(np.isfinite(vertex) & (self.space.levels[chosen] != 2), vertex.clip(0, 1), here)
 
     def _try(self, chosen: Ints, values: Floats) -> Generator[Floats, Outcome, Outcome]:
@@ -103,7 +110,9 @@ class CoordinateSearch(LocalSearch):
         idle = np.where(afresh, 0.5 * 0.01 ** self.rng.random(len(chosen)), step / 5)
         self._step[chosen] = np.where(gained, np.clip(moves / 2, step / 20, 0.1), idle)
         self._credit[chosen] = np.maximum(0.85 * self._credit[chosen], gained)
-        self._due[chosen] += 1 / (1 + (_FAVOUR - 1) * self._credit[chosen])
+        self._visits[chosen] += 1
+        self._luck += (gained.mean() - self._luck) * min(len(chosen) / 100, 1)
+        self._due[chosen] += 1 / (1 + self._credit[chosen] * (1 / max(self._luck, 1 / _FAVOUR) - 1))
 
     def _combine(self, variables: Ints, values: Floats, first: Outcome) -> Iteration:
         """Take the best move, the best two, the best four, and so on to all."""

@@ -39,6 +39,9 @@ class LocalSearch(Solver):
         """Go on from another point, keeping what was learned of the function's shape."""
         self.x, self.outcome, self._iteration = x.copy(), outcome, None
 
+    def unsettle(self) -> None:
+        """Expect the function to have changed somewhat: in scale, and in where its minimum lies."""
+
     def inject(self, x: Floats, outcome: Outcome) -> None:
         best = outcome.order()[:1]
         if len(best) and (self.outcome is None or not self.outcome.no_worse_than(outcome[best])[0]):

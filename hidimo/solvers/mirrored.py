@@ -58,11 +58,17 @@ class MirroredEs(LocalSearch):
         super().move_to(x, outcome)
         self._mean, self._heading, self._generation = self.x, None, 0
 
+    def unsettle(self) -> None:
+        self.stride = self.sigma / self.smoothing
+
+    @property
+    def radius(self) -> float:
+        return min(max(self.smoothing * self.stride, self._floor), _WIDEST)
+
     def iterate(self) -> Iteration:
         if self.stride < 1e-15:
             self.stride = self.sigma / self.smoothing
-        radius = min(max(self.smoothing * self.stride, self._floor), _WIDEST)
-        pairs, dim = self.pairs, self.space.dim
+        radius, pairs, dim = self.radius, self.pairs, self.space.dim
         draws = self.rng.bit_generator.random_raw((pairs, dim // 8 + 1)).view(np.int8).astype(np.int16)
         if self._heading is not None:
             draws[0, :dim] = self._heading
@@ -78,6 +84,8 @@ class MirroredEs(LocalSearch):
             self.stride = min(self.stride * (0.5 if lost else 2), _WIDEST)
         elif self._heading is not None:  # if the last heading still leads down, the stride was too short
             self.stride = min(self.stride * np.exp(-RATE * np.tanh(slopes[0] / spread)), _WIDEST)
+        elif self.smoothing < 2 and not self._noise and outcome.feasible.all():
+            self.stride = self._parabolic_stride(samples.f[:, 0] - middle.f[0, 0], radius)
         self._generation += 1
         if not self._noise:
             self.accept(points, outcome)
@@ -102,6 +110,13 @@ class MirroredEs(LocalSearch):
         g = values[:, 1:].mean(axis=0) if middle.failed[0] else middle.g[0]
         step, multipliers = constrained_step(slope, None, g + 0.2 * np.linalg.norm(normals, axis=1), normals)
         return step / max(np.linalg.norm(step), 1), slope + multipliers @ normals
+
+    def _parabolic_stride(self, rises: Floats, radius: float) -> float:
+        """With no last heading to judge by, shorten the stride to what the pairs' curvature allows."""
+        ahead, behind = rises.reshape(2, -1)
+        bend = (ahead + behind).mean()
+        best = radius * np.linalg.norm(ahead - behind) / (2 * bend) if bend > 0 else np.inf
+        return float(np.clip(best, self.stride / 30, self.stride))
 
     def _watch_noise(self, samples: Outcome, middle: Outcome, radius: float) -> None:
         """The mean is evaluated twice, unless its first two values were equal."""

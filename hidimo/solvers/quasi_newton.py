@@ -41,11 +41,14 @@ class QuasiNewton(LocalSearch):
         super().setup()
         self._hessian: Floats | None = None
         self._last: tuple[Floats, Floats, Floats] | None = None  # a point, its Jacobian, its multipliers
-        self._width, self._central, self._failures = self.difference, False, 0
+        self.unsettle()
 
     def move_to(self, x: Floats, outcome: Outcome | None) -> None:
         super().move_to(x, outcome)
         self._last = None
+
+    def unsettle(self) -> None:
+        self._width, self._central, self._failures, self._rescale = self.difference, False, 0, True
 
     def iterate(self) -> Iteration:
         jacobian = yield from self._differences()
@@ -90,7 +93,8 @@ class QuasiNewton(LocalSearch):
         hessian = np.eye(len(s)) * (s @ y) / (s @ s) if self._hessian is None else self._hessian
         expected = hessian @ s
         if s @ expected > 0:
-            shrink = np.clip((s @ y) / (s @ expected), 0.7, 1)
+            ratio = (s @ y) / (s @ expected)
+            shrink, self._rescale = ratio if self._rescale else np.clip(ratio, 0.7, 1), False
             kept = hessian - np.outer(expected, expected / (s @ expected))
             self._hessian = shrink * kept + np.outer(y, y / (s @ y))
 

@@ -7,18 +7,14 @@ import numpy as np
 from hidimo.core.arrays import Floats, Ints
 from hidimo.strategies.auto import probes
 from hidimo.strategies.auto.ledger import Ledger, Spending
-from hidimo.strategies.auto.screening import Sifted
+from hidimo.strategies.auto.screening import Findings
 
-FEW, BLOCKS, SPARSE, LOW_RANK, NONE = (
-    "few variables",
-    "independent blocks",
-    "sparse optimum",
-    "low rank",
-    "no structure",
-)
+FEW, BLOCKS, SPARSE = "few variables", "independent blocks", "sparse optimum"
+LOW_RANK, NONE = "low rank", "no structure"
 
-_SCREENING = 0.4  # the most of the budget that a screen may take; one that finds nothing takes far less
-_FAINT = 0.03  # an effect below this share of the largest does not count as a link
+_SCREENING = 0.45  # the most of the budget that a screen may take; one that finds nothing takes far less
+_FAINT = 0.04  # an effect below this share of the others is no reason to call a problem whole
+_FEW_NON_ZEROS = 0.25  # of the variables that a search can have tried
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,67 +23,105 @@ class Diagnosis:
 
     Attributes:
         found: The variables that stood out, which get searches of their own.
-        others_idle: Whether the other variables were seen to do nothing at all.
         blocks: Groups of variables such that no objective depends much on two of them.
     """
 
     structure: str
     evidence: str
-    found: Sifted
-    others_idle: bool = False
+    found: Findings
     blocks: list[Ints] = field(default_factory=list)
+
+    @property
+    def others_idle(self) -> bool:
+        """Whether the variables that were not found were seen to do nothing at all."""
+        return self.structure in (FEW, BLOCKS) and not self.found.residue.any()
 
 
 def diagnose(ledger: Ledger) -> Spending[Diagnosis]:
     """Ask the questions in order of what a yes is worth, and stop at the first."""
     task, space = ledger.task, ledger.task.space
-    found, leak = yield from probes.variables_that_matter(ledger, int(_SCREENING * task.remaining))
-    count, dim = len(found.variables), space.dim
-    # With n objectives, n - 1 variables stand out in many a problem: they only trade one objective for another.
-    dominate = count >= space.n_obj and leak.any() and (leak[: space.n_obj] < _FAINT * ledger.spread).all()
-    idle = count > 0 and not leak.any() and found.silent
-    if idle or dominate or count == dim:
+    yield from probes.survey(ledger)
+
+    found = yield from probes.variables_that_matter(ledger, int(_SCREENING * task.remaining))
+    if _explains_all(found, space.dim, space.n_obj):
         if len(blocks := _blocks(found, space.n_obj)) > 1:
-            sizes = ", ".join(str(len(block)) for block in blocks)
-            evidence = f"The objectives fall into {len(blocks)} groups that depend on separate variables: {sizes} of them."
-            return Diagnosis(BLOCKS, evidence, found, idle, blocks)
-        if count <= dim / 2:
-            rest = "changed nothing" if idle and not ledger.noisy else "changed very little"
-            evidence = f"{count:,} of the {dim:,} variables moved the result; moving all the others {rest}."
-            return Diagnosis(FEW, evidence, found, idle)
+            sizes = " + ".join(str(len(block)) for block in blocks)
+            evidence = (
+                f"The objectives fall into {len(blocks)} groups, each moved by variables of its own: {sizes}."
+            )
+            return Diagnosis(BLOCKS, evidence, found, blocks)
+        if len(found) <= space.dim / 2:
+            rest = "very little" if found.residue.any() or ledger.noisy else "nothing"
+            evidence = f"{len(found):,} of the {space.dim:,} variables moved the result, and all the others together changed {rest}."
+            return Diagnosis(FEW, evidence, found)
+    traders = found[_trade(found, space.n_obj) & (len(found) < space.dim)]
 
     if space.holds_zero.mean() > 0.9:
         support = yield from probes.variables_that_leave_zero(ledger, int(_SCREENING * task.remaining))
-        if len(support.variables) >= space.n_obj + 1:
-            evidence = f"At zero, only {len(support.variables):,} of the {dim:,} variables have a slope that stands out."
-            new = ~np.isin(found.variables, support.variables) & (count < dim)
-            return Diagnosis(
-                SPARSE,
-                evidence,
-                support + replace(found, variables=found.variables[new], effects=found.effects[new]),
+        if len(support) > space.n_obj:
+            evidence = (
+                f"At zero, only {len(support):,} of the {space.dim:,} variables have a slope that stands out."
             )
+            return Diagnosis(SPARSE, evidence, traders + support)
+        traders += support
 
-    if dim >= 100 and task.remaining >= 200 and not space.levels.all():
-        rank = yield from probes.curved_directions(ledger, found.variables)
-        if rank < min(dim / 10, 150):
-            evidence = f"Any variable can move the result, but it curves mainly in about {max(rank, 1):.0f} of {dim:,} directions."
-            return Diagnosis(LOW_RANK, evidence, found)
-    return Diagnosis(NONE, "No test that the budget allowed found a smaller problem inside this one.", found)
-
-
-def importance(found: Sifted, n_obj: int) -> Floats:
-    """Each variable's effect on each objective as a share of the largest, (k, n_obj). A failure counts as 1."""
-    effects = np.abs(found.effects[:, :n_obj])
-    largest = np.nanmax(effects, axis=0, initial=0)
-    return np.nan_to_num(effects / np.where(largest > 0, largest, 1), nan=1.0)
+    if space.dim >= 100 and task.remaining >= 80 and (space.levels != 2).any():
+        rank = yield from probes.curved_directions(ledger, traders.variables)
+        if rank < min(space.dim / 8, 150):
+            evidence = f"Any variable can move the result, but it curves mainly in about {max(rank, 1):.0f} of the {space.dim:,} directions."
+            return Diagnosis(LOW_RANK, evidence, Findings.none(ledger))
+    return Diagnosis(
+        NONE, "No test that the budget allowed found a smaller problem inside this one.", traders
+    )
 
 
-def _blocks(found: Sifted, n_obj: int) -> list[Ints]:
+def revise(ledger: Ledger, diagnosis: Diagnosis, best: Floats) -> Spending[Diagnosis]:
+    """Check a verdict against the best point so far. Returns the same one if it stands."""
+    task, space, found = ledger.task, ledger.task.space, diagnosis.found
+    if diagnosis.others_idle:
+        more = yield from probes.overlooked(ledger, best, found.variables)
+        if np.isinf(more.residue).any():
+            return Diagnosis(
+                NONE, "Near the best point, many more variables turned out to matter.", found + more
+            )
+        if len(more):
+            evidence = f"Near the best point, {len(more):,} more variables turned out to matter."
+            return Diagnosis(FEW, evidence, replace(found + more, residue=found.residue))
+    elif diagnosis.structure == NONE and space.dim >= 40 and space.holds_zero.mean() > 0.9:
+        distance = np.abs(best - space.zero)
+        lit = np.flatnonzero(distance > np.where(space.levels > 0, 0.5 / space.levels.clip(1), 1e-3))
+        if len(lit) < _FEW_NON_ZEROS * min(space.dim, task.spent / 6) and task.spent > 0.3 * task.budget:
+            evidence = f"After much search, only {len(lit):,} of the {space.dim:,} variables of the best point are not zero."
+            effects = np.repeat(distance[lit, None], len(found.residue), axis=1)
+            return Diagnosis(SPARSE, evidence, Findings(lit, effects, found.residue))
+    return diagnosis
+
+
+def importance(found: Findings, n_obj: int) -> Floats:
+    """Each variable's effect on each objective as a share of the largest, (k, n_obj). 0 for a failure."""
+    effects = np.nan_to_num(np.abs(found.effects[:, :n_obj]))
+    largest = effects.max(axis=0, initial=0)
+    return effects / np.where(largest > 0, largest, 1)
+
+
+def _explains_all(found: Findings, dim: int, n_obj: int) -> bool:
+    if len(found) == dim or (len(found) and not found.residue.any()):
+        return True
+    # Variables that only trade one objective for another stand out in many a problem with no structure.
+    together = np.sqrt(np.nansum(found.effects**2, axis=0))
+    return not _trade(found, n_obj).all() and bool((found.residue <= _FAINT * together).all())
+
+
+def _trade(found: Findings, n_obj: int) -> np.ndarray:
+    effects = found.effects[:, :n_obj]
+    return (effects > 0).any(axis=1) & (effects < 0).any(axis=1)
+
+
+def _blocks(found: Findings, n_obj: int) -> list[Ints]:
     """The connected parts of the graph that joins each variable to the objectives that it moves."""
-    shares = importance(found, n_obj) * np.isfinite(found.effects[:, :n_obj])
+    shares = importance(found, n_obj)
     links = shares > _FAINT * shares.max(axis=1, keepdims=True, initial=0)
     joined = links.T @ links
     for _ in range(n_obj.bit_length()):
         joined = joined @ joined
-    groups = np.unique(joined[joined.any(axis=1)], axis=0)
-    return [found.variables[links @ group] for group in groups]
+    return [found.variables[links @ group] for group in np.unique(joined[joined.any(axis=1)], axis=0)]

@@ -1,35 +1,68 @@
-"""One number to minimise, so that a search for one objective can improve a front at one place."""
+"""One number to minimise, so that searches for one objective can improve a front at one place."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from hidimo.core.arrays import Floats
+from hidimo.core.arrays import Flags, Floats
 from hidimo.core.outcome import Outcome
-
-_SOFTNESS = 0.1  # a hard maximum has a kink along which local searches stall
-_EVERY_OBJECTIVE = 0.1  # the weight of the mean, which still leads on when one objective can fall no further
 
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """Improve every objective at once, from `anchor` on: a soft Chebyshev cost, so concave fronts are no obstacle."""
+    """Improve every objective at once from `anchor`: a soft Chebyshev cost, which reaches concave fronts too.
+
+    Attributes:
+        softness: Of the maximum, in units of `scale`. A hard one has a kink, along which local searches stall.
+        blend: The weight of the objectives' mean, which leads on when one of them can fall no further.
+    """
 
     anchor: Floats
     scale: Floats
+    softness: float = 0.1
+    blend: float = 0.1
 
     @classmethod
-    def end(cls, objective: int, ideal: Floats, scale: Floats) -> "Goal":
-        """The end of the front at which one objective is least."""
-        return cls(ideal + scale * np.where(np.arange(len(ideal)) == objective, 0, 3), scale)
+    def loose(cls, anchor: Floats, scale: Floats) -> "Goal":
+        """For the way to the front, on which it hardly matters where one arrives."""
+        return cls(anchor, scale, softness=0.3, blend=1.0)
+
+    @classmethod
+    def only(cls, objectives: Flags, ideal: Floats, scale: Floats) -> "Goal":
+        """An end of the front: improve these objectives, and the others only where that costs little."""
+        return cls(ideal + scale * np.where(objectives, 0, 5), scale)
+
+    @property
+    def unit(self) -> float:
+        """The change in cost that counts as 1."""
+        return float(self.scale[0]) if len(self.scale) == 1 else 1 + self.blend
 
     def __call__(self, outcome: Outcome) -> Outcome:
-        """The same outcome with the cost as its one objective."""
+        """The same outcome with the cost as its one objective. A lone objective keeps all its digits."""
         if len(self.scale) == 1:
             return outcome
         with np.errstate(invalid="ignore", over="ignore"):
             excess = (outcome.f - self.anchor) / self.scale
-            cost = _SOFTNESS * np.logaddexp.reduce(
-                excess / _SOFTNESS, axis=1
-            ) + _EVERY_OBJECTIVE * excess.mean(axis=1)
-        return Outcome.of(cost[:, None], outcome.g)
+            worst = self.softness * np.logaddexp.reduce(excess / self.softness, axis=1)
+            return Outcome.of((worst + self.blend * excess.mean(axis=1))[:, None], outcome.g)
+
+
+@dataclass(eq=False)
+class Attempt:
+    """A goal, and the best point for it that the searches of this attempt have reached."""
+
+    goal: Goal
+    point: Floats
+    cost: Outcome
+
+    def offer(self, point: Floats, cost: Outcome) -> None:
+        if not self.cost.no_worse_than(cost)[0]:
+            self.point, self.cost = point, cost
+
+    def gain_since(self, before: Outcome) -> float:
+        """The share of the violation that has gone, or else the fall in cost."""
+        if self.cost.failed[0] or before.failed[0]:
+            return 0.0
+        if before.violation[0] > 0:
+            return float(1 - self.cost.violation[0] / before.violation[0])
+        return float(before.f[0, 0] - self.cost.f[0, 0]) / self.goal.unit

@@ -36,7 +36,10 @@ class Ledger:
         self.points: list[Floats] = []
         self.outcome = Outcome.of(np.empty((0, space.n_obj)), np.empty((0, space.n_con)))
         self.spread, self.noise = np.ones(space.n_obj), np.zeros(space.n_obj + space.n_con)
-        self._rays = draw_rays(space.n_obj, _RAYS if space.n_obj > 1 else 1, task.rng)
+        self._cornered: tuple[Outcome, Ints] | None = None
+        self._rays = draw_rays(
+            space.n_obj, max(_RAYS, 2 * task.front_size) if space.n_obj > 1 else 1, task.rng
+        )
         self.capacity = min(max(2 * _RAYS, 4 * task.front_size), 4 * rows_per_chunk(space.dim))
 
     @property
@@ -88,7 +91,14 @@ class Ledger:
             self.points += [points[row].copy() for row in rows[new]]
             self.outcome = Outcome.join(self.outcome, outcome[rows[new]])
         if len(self.points) > self.capacity:
-            self.keep(self.finest(self.capacity // 2))
+            leaders = np.unique(self.leaders())
+            self.keep(leaders if len(leaders) < 0.6 * self.capacity else self.finest(self.capacity // 2))
+
+    def replace(self, points: Sequence[Floats], outcome: Outcome) -> None:
+        """Hold only these points, unless they all failed."""
+        if not outcome.failed.all():
+            self.keep(np.arange(0))
+            self.admit(points, outcome)
 
     def keep(self, rows: Ints) -> None:
         self.points, self.outcome = [self.points[row] for row in rows.tolist()], self.outcome[rows]
@@ -117,15 +127,15 @@ class Ledger:
     def finest(self, count: int) -> Ints:
         """The rows of at most `count` points with most volume, the best of each objective among them."""
         f = self.outcome.f
-        rays = draw_rays(f.shape[1], max(8 * _RAYS, 8 * count), np.random.default_rng(0))
+        rays = draw_rays(f.shape[1], max(4 * _RAYS, 4 * count), np.random.default_rng(0))
         ideal, extent = self.frame()
         scaled = (f - ideal) / extent
         ends = (scaled + 0.01 * scaled.sum(axis=1, keepdims=True)).argmin(axis=0)
         rows = np.append(ends, most_volume(self._depths(f), rays, count))
         return rows[np.sort(np.unique(rows, return_index=True)[1])][:count]
 
-    def gain_since(self, before: Outcome, goal: Goal | None = None) -> float:
-        """How far the front has moved, or only its best point for a goal, in units of the objectives' scales."""
+    def gain_since(self, before: Outcome) -> float:
+        """How far the front has moved, in units of the objectives' scales."""
         if not len(before) or not self.points:
             return float(len(self.points) > 0)
         if before.violation[0] > 0:
@@ -134,8 +144,6 @@ class Ledger:
             return 0.0
         if len(self.spread) == 1:
             return float((before.f.min() - self.outcome.f.min()) / self.spread[0])
-        if goal:
-            return float(goal(before).f.min() - goal(self.outcome).f.min())
         old, new = (farthest(self._depths(f), self._rays)[1].mean() for f in (before.f, self.outcome.f))
         return float(new - old)
 
@@ -145,6 +153,8 @@ class Ledger:
 
     def _corners(self) -> Ints:
         """The points in which one objective is least, and those in which all but one are."""
+        if self._cornered is not None and self._cornered[0] is self.outcome:
+            return self._cornered[1]
         scaled = self.outcome.f - self.outcome.f.min(axis=0)
         scale = self.spread
         for _ in range(2):
@@ -152,4 +162,5 @@ class Ledger:
             total = each.sum(axis=1, keepdims=True)
             rows = np.append((each + 0.01 * total).argmin(axis=0), (1.01 * total - each).argmin(axis=0))
             scale = np.where(scaled[rows].max(axis=0) > 0, scaled[rows].max(axis=0), scale)
+        self._cornered = self.outcome, rows
         return rows

@@ -5,6 +5,7 @@ from itertools import count
 
 import numpy as np
 
+from hidimo.core.arrays import Ints
 from hidimo.core.solver import Solver
 from hidimo.solvers.cmaes import Cmaes
 from hidimo.solvers.coordinate import CoordinateSearch
@@ -17,76 +18,134 @@ from hidimo.strategies.auto.race import Runner
 from hidimo.strategies.auto.runners import Climber, Evolver, Explorer
 from hidimo.strategies.auto.views import Hashed, Subset, Together, View
 
-EMBEDDING = 64
+EMBEDDING = 64  # dimensions
 _LARGEST_HESSIAN = 1000
-_LARGEST_POPULATED = 50_000  # variables; a population of more takes too much memory
+_LARGEST_POPULATION = 50_000  # variables; a population of more takes too much memory
 
 
 def climbers(ledger: Ledger, diagnosis: Diagnosis) -> list[Climber]:
-    """Local searches, on the variables that stood out and on the others apart, since their scales differ."""
-    space, rng, budget = ledger.task.space, ledger.task.rng, ledger.task.budget
-    found = diagnosis.found.variables
-    others = np.arange(0) if diagnosis.others_idle else np.setdiff1d(np.arange(space.dim), found)
-    difference = float(np.clip(np.sqrt((ledger.noise[: space.n_obj] / ledger.spread).max()), 1e-6, 0.2))
-    chosen = []
-
-    def add(name: str, solver, view: View, patience: float) -> None:
-        chosen.append(Climber(ledger, name, solver, view, patience))
-
-    for variables in filter(len, (found, others)):
-        view, reals = Subset(space, variables), variables[space.levels[variables] == 0]
-        ordered = variables[space.levels[variables] != 2]
-        guessed_zero = variables is others and diagnosis.structure == SPARSE
-        small = len(variables) <= min(_LARGEST_HESSIAN, budget / 12)
-        if len(ordered) > space.n_obj and not guessed_zero:
-            patience = np.inf if ledger.noisy else 150
-            add("mirrored search", MirroredEs(), Subset(space, ordered), patience)
-        if len(reals) and small and not guessed_zero:
-            add("quasi-Newton", QuasiNewton(difference), Subset(space, reals), 4 * len(reals) + 20)
-        elif len(reals) > EMBEDDING and diagnosis.structure == LOW_RANK and budget > 30 * EMBEDDING:
-            add("quasi-Newton", QuasiNewton(difference), Hashed(space, reals, EMBEDDING, rng), 4 * EMBEDDING)
-        block = int(np.clip(budget / 300, 4, 32))
-        sweep = len(variables) + 3 * len(ordered)
-        patience = block if diagnosis.structure == LOW_RANK or guessed_zero else min(2 * sweep, budget / 20)
-        add("coordinate search", CoordinateSearch(block), view, patience)
-        if variables is others and len(ordered) > 1 and not guessed_zero:
-            add("line search", CoordinateSearch(), Together(space, ordered), 4)
+    """Local searches, apart for the variables that stood out and for the others, since their scales differ."""
+    space, found = ledger.task.space, diagnosis.found
+    others = np.setdiff1d(np.arange(space.dim), found.variables)
+    chosen = list(_local_searches(ledger, found.variables))
+    if diagnosis.structure == LOW_RANK:
+        chosen += _low_rank_searches(ledger, others)
+    elif diagnosis.structure == SPARSE and len(others):
+        # The others belong at zero, but the screen may have missed some; and if it was exact, that is unlikely.
+        chosen.append(_coordinates(ledger, others, thorough=found.residue.any() or len(found) <= space.n_obj))
+        chosen[-1].keenness = 4.0
+    elif not diagnosis.others_idle:
+        chosen += [*_local_searches(ledger, others), *_together(ledger, others)]
+    averaging = [climber for climber in chosen if isinstance(climber.solver, MirroredEs)]
+    if ledger.noisy and averaging:
+        averaging[0].trusted, averaging[0].patience, averaging[0].keenness = True, np.inf, 20.0
     return chosen
 
 
-def spreaders(ledger: Ledger, diagnosis: Diagnosis, solver: Solver) -> list[Runner]:
-    """Searches that work on the whole front, or look for a better valley."""
-    space, budget = ledger.task.space, ledger.task.budget
-    found, everything = diagnosis.found.variables, np.arange(space.dim)
-    variables = found if len(found) >= space.n_obj else everything
-    ordered = variables[space.levels[variables] != 2]
+def spreaders(ledger: Ledger, diagnosis: Diagnosis) -> list[Runner]:
+    """Moves that work on the whole front."""
+    space = ledger.task.space
+    bits, several = space.levels == 2, space.n_obj > 1
     chosen: list[Runner] = []
-    if space.n_obj > 1 and len(ordered):
-        chosen += [moves.Blend(ledger), moves.Slide(ledger, found), moves.Shift(ledger)]
-    if space.n_obj > 1 and (diagnosis.blocks or not ledger.noisy):
+    if several and not bits.all():
+        chosen += [moves.Blend(ledger), moves.Shift(ledger)]
+    if several and not bits.all() and diagnosis.structure != LOW_RANK:
+        chosen.insert(0, moves.Slide(ledger, diagnosis.found.variables, diagnosis.found.effects))
+    if several and diagnosis.structure != LOW_RANK:
         chosen.append(moves.Mix(ledger, diagnosis.blocks))
-    if len(ordered) < len(variables) or (
-        space.holds_zero.all() and diagnosis.structure != LOW_RANK and not diagnosis.others_idle
+    if bits.any() or (
+        space.holds_zero.all()
+        and diagnosis.structure != LOW_RANK
+        and not diagnosis.others_idle
+        and not ledger.noisy
     ):
         chosen.append(moves.Toggle(ledger))
-    if len(ordered) and not (ledger.noisy and space.n_obj > 1):
-        chosen.append(Explorer(ledger, "wide mirrored search", _ever_wider(Subset(space, ordered))))
-        small = len(ordered) <= 2 * EMBEDDING or (
-            diagnosis.structure != LOW_RANK and len(ordered) < _LARGEST_POPULATED
-        )
-        view = Subset(space, ordered) if small else Hashed(space, ordered, EMBEDDING, ledger.task.rng)
-        explorer = solver if solver.objectives == "one" else Cmaes()
+    return chosen
+
+
+def explorers(ledger: Ledger, diagnosis: Diagnosis, solver: Solver) -> list[Runner]:
+    """Searches with a population, for what local ones cannot do: ripples, ridges and combinatorial choices."""
+    space, budget, found = ledger.task.space, ledger.task.budget, diagnosis.found.variables
+    variables = found if diagnosis.others_idle or len(found) > space.n_obj else np.arange(space.dim)
+    ordered = _ordered(ledger, variables)
+    chosen: list[Runner] = []
+    if ledger.noisy and space.n_obj > 1 and len(ordered):
+        return chosen
+    if len(ordered):
+        view: View = Subset(space, ordered)
+        chosen.append(Explorer(ledger, "wide mirrored search", _ever_wider(), view))
+        if len(ordered) > (2 * EMBEDDING if diagnosis.structure == LOW_RANK else _LARGEST_POPULATION):
+            view = Hashed(space, ordered, EMBEDDING, ledger.task.rng)
+        else:
+            view = Subset(space, ordered)
+        scalar = solver if solver.objectives == "one" else Cmaes()
         if budget > 50 * min(view.space.dim, 200):
-            chosen.append(
-                Explorer(ledger, f"{type(explorer).__name__} on {view.name}", iter([(explorer, view)]))
-            )
-    evolves = solver.objectives != "one" or (space.n_obj == 1 and not len(ordered))
-    if evolves and len(variables) <= _LARGEST_POPULATED and budget >= 2000:
+            chosen.append(Explorer(ledger, type(scalar).__name__, iter([scalar]), view))
+    if diagnosis.structure == LOW_RANK and space.dim < budget / 4:  # in case the verdict is wrong
+        chosen.append(_coordinates(ledger, variables, thorough=False))
+    if (
+        (solver.objectives != "one" or not len(ordered))
+        and len(variables) <= _LARGEST_POPULATION
+        and budget >= 2000
+    ):
         chosen.append(Evolver(ledger, solver, Subset(space, variables)))
     return chosen
 
 
-def _ever_wider(view: View) -> Iterator[tuple[Solver, View]]:
+def _local_searches(ledger: Ledger, variables: Ints) -> Iterator[Climber]:
+    """Mirrored samples cost nothing per variable, a Hessian undoes ill-conditioning, coordinates do for the rest."""
+    space, budget = ledger.task.space, ledger.task.budget
+    ordered, reals = _ordered(ledger, variables), variables[space.levels[variables] == 0]
+    if len(ordered) >= space.n_obj:
+        yield Climber(ledger, "mirrored search", MirroredEs(), Subset(space, ordered), 200)
+    if 0 < len(reals) <= min(_LARGEST_HESSIAN, max(budget / 25, min(budget / 8, EMBEDDING))):
+        yield _quasi_newton(ledger, Subset(space, reals))
+    if len(variables):
+        yield _coordinates(ledger, variables, thorough=True)
+
+
+def _low_rank_searches(ledger: Ledger, variables: Ints) -> Iterator[Climber]:
+    """Mirrored samples find the subspace unaided, and an embedding that holds it makes a Hessian affordable."""
+    space, budget = ledger.task.space, ledger.task.budget
+    reals = variables[space.levels[variables] == 0]
+    yield Climber(ledger, "mirrored search", MirroredEs(), Subset(space, _ordered(ledger, variables)), 300)
+    if len(reals) > EMBEDDING and budget > 30 * EMBEDDING:
+        small = len(reals) <= min(_LARGEST_HESSIAN, budget / 100)
+        yield _quasi_newton(
+            ledger, Subset(space, reals) if small else Hashed(space, reals, EMBEDDING, ledger.task.rng)
+        )
+
+
+def _quasi_newton(ledger: Ledger, view: View) -> Climber:
+    roughness = (ledger.noise[: len(ledger.spread)] / ledger.spread).max()
+    solver = QuasiNewton(float(np.clip(np.sqrt(roughness), 1e-6, 0.2)))
+    return Climber(ledger, "quasi-Newton", solver, view, (1 if ledger.noisy else 4) * view.space.dim + 20)
+
+
+def _coordinates(ledger: Ledger, variables: Ints, thorough: bool) -> Climber:
+    budget = ledger.task.budget
+    block, sweep = int(np.clip(budget / 300, 4, 32)), len(variables) + 3 * len(_ordered(ledger, variables))
+    view = Subset(ledger.task.space, variables)
+    return Climber(
+        ledger,
+        "coordinate search",
+        CoordinateSearch(block),
+        view,
+        min(2 * sweep, budget / 10) if thorough else block,
+    )
+
+
+def _together(ledger: Ledger, variables: Ints) -> Iterator[Climber]:
+    if len(ordered := _ordered(ledger, variables)) > 1:
+        yield Climber(ledger, "line search", CoordinateSearch(), Together(ledger.task.space, ordered), 6)
+
+
+def _ever_wider() -> Iterator[Solver]:
     for restart in count():
         size = min(restart, 3)
-        yield MirroredEs(0.25, 12 << size, 4 * 1.4**size), view
+        yield MirroredEs(0.25, 12 << size, 4 * 1.3**size)
+
+
+def _ordered(ledger: Ledger, variables: Ints) -> Ints:
+    """Those along which a step makes sense: all but the bits."""
+    return variables[ledger.task.space.levels[variables] != 2]

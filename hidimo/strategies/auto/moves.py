@@ -6,11 +6,11 @@ import numpy as np
 
 from hidimo.core.arrays import Floats, Ints, rows_per_chunk
 from hidimo.core.outcome import Outcome
-from hidimo.strategies.auto.goal import Goal
+from hidimo.strategies.auto.goal import Attempt
 from hidimo.strategies.auto.ledger import Ledger, Spending
 from hidimo.strategies.auto.race import Runner
 
-_BATCH = 48
+_BATCH = 100
 
 
 class Move(Runner):
@@ -26,13 +26,13 @@ class Move(Runner):
     def learn(self, change: Floats) -> None:
         """Be told how each child differs from its parent in the scaled objectives; infinite if infeasible."""
 
-    def turn(self, goal: Goal, count: int) -> Spending[None]:
+    def turn(self, attempt: Attempt, count: int) -> Spending[None]:
         ledger = self.ledger
         size = min(_BATCH, max(count // 2, 8), rows_per_chunk(self.space.dim))
         for _ in range(max(count // size, 1)):
             self._leaders, self._extent = ledger.leaders(), ledger.frame()[1]
-            newest = goal(ledger.outcome).order()[0]
-            rows = np.where(self.rng.random(size) < 0.2, newest, self.rng.choice(self._leaders, size))
+            newest = attempt.goal(ledger.outcome).order()[0]
+            rows = np.where(self.rng.random(size) < 0.35, newest, self.rng.choice(self._leaders, size))
             parents: Outcome = ledger.outcome[rows]
             outcome = yield from ledger.evaluate(self.change(self.gather(rows), rows).clip(0, 1))
             worse = outcome.violation > parents.violation
@@ -45,7 +45,7 @@ class Move(Runner):
         """Another leader for each row. Every scale of distance is as likely as any other."""
         others = np.unique(self._leaders)
         f = self.ledger.outcome.f / self._extent
-        nearest = ((f[rows, None] - f[others]) ** 2).sum(axis=2).argsort(axis=1)
+        nearest = sum((column[rows, None] - column[others]) ** 2 for column in f.T).argsort(axis=1)
         place = (len(others) ** self.rng.random(len(rows))).astype(int).clip(max=len(others) - 1)
         return others[nearest[np.arange(len(rows)), place]]
 
@@ -58,7 +58,7 @@ class Blend(Move):
     def change(self, points: Floats, rows: Ints) -> Floats:
         n = len(rows)
         share = np.where(
-            self.rng.random(n) < 0.6, self.rng.random(n), -(10 ** self.rng.uniform(-1.3, 0.5, n))
+            self.rng.random(n) < 0.6, self.rng.random(n), -(10 ** self.rng.uniform(-1.3, 0.8, n))
         )
         return points + share[:, None] * (self.gather(self.partners(rows)) - points)
 
@@ -96,10 +96,11 @@ class Slide(Move):
 
     name = "sliding variables that trade objectives"
 
-    def __init__(self, ledger: Ledger, suspects: Ints) -> None:
+    def __init__(self, ledger: Ledger, suspects: Ints, effects: Floats) -> None:
         super().__init__(ledger)
         self._trade = np.full(self.space.dim, 0.01 / self.space.dim)
-        self._trade[suspects] = 0.1
+        effects = effects[:, : self.space.n_obj]
+        self._trade[suspects] = np.where((effects > 0).any(axis=1) & (effects < 0).any(axis=1), 0.3, 0.02)
 
     def change(self, points: Floats, rows: Ints) -> Floats:
         n, most = len(rows), self.space.n_obj - 1

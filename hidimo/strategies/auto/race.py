@@ -1,25 +1,27 @@
 """Sharing evaluations among searches by what each gained last."""
 
 from abc import ABC, abstractmethod
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
-from hidimo.core.strategy import Task
-from hidimo.strategies.auto.goal import Goal
+from hidimo.strategies.auto.goal import Attempt, Goal
 from hidimo.strategies.auto.ledger import Ledger, Spending
 
-_LEAST_SHARE = 0.06  # of the leader's, so that a wrong guess can be undone
+_LEAST_SHARE = 0.05  # of the leader's, so that a wrong guess can be undone
+_MEMORY = 0.97  # per turn, of who has spent what
+_ROWS = 20  # the table of stages gets new rows about so many times
 
 
 class Runner(ABC):
     """A search that works in turns.
 
     Attributes:
-        patience: After so many evaluations without a gain it rests, until the next goal.
+        patience: After so many evaluations without a gain it rests, until the next race.
         keenness: Its share while it gains nothing, as a multiple of the usual one.
         rate: Its gain per evaluation in its last turn.
+        benched: For how many more races it sits out.
     """
 
     name: str
@@ -27,9 +29,11 @@ class Runner(ABC):
     keenness: float = 1.0
     rate: float = np.inf
     recently_spent: float = 0.0
+    benched: int = 0
+    defeats: int = 0
 
     @abstractmethod
-    def turn(self, goal: Goal, count: int) -> Spending[None]:
+    def turn(self, attempt: Attempt, count: int) -> Spending[None]:
         """Spend about `count` evaluations."""
 
 
@@ -38,57 +42,71 @@ class Race:
 
     def __init__(self, ledger: Ledger) -> None:
         self.ledger, self.task = ledger, ledger.task
-        self.totals: dict[str, float] = defaultdict(float)
-        self._unrecorded: dict[str, list[float]] = {}
+        self.stage = "probes"
+        self._goal: Goal | None = None
+        self.totals: Counter[str] = Counter()
+        self._unrecorded: dict[str, tuple[int, float]] = {}
         self._booked = self._recorded = self.task.spent
-        self._stage = "probes"
 
-    def run(
-        self, runners: Sequence[Runner], goal: Goal, allowance: float, local: bool, negligible: float = 0.0
+    def climb(
+        self, runners: Sequence[Runner], attempt: Attempt, allowance: float, negligible: float
     ) -> Spending[float]:
-        """Race until the allowance is spent or all rest, and return the gain per evaluation.
+        """Race for the attempt's goal. One that adds next to nothing sits out ever more of the next races."""
+        racing = [runner for runner in runners if not runner.benched]
+        for runner in runners:
+            runner.benched = max(runner.benched - 1, 0)
+            if attempt.goal is not self._goal:  # what was gained for another goal says little
+                runner.rate, runner.recently_spent = np.inf, 0.0
+        self._goal = attempt.goal
+        gains, costs = yield from self._run(racing, attempt, allowance, negligible, for_goal=True)
+        rates = {runner: gains[runner] / costs[runner] for runner in costs}
+        best = max(rates.values(), default=0)
+        for runner, rate in rates.items():
+            beaten = rate < _LEAST_SHARE * best and best > negligible and runner.keenness == 1
+            runner.defeats = runner.defeats + 1 if beaten else 0
+            runner.benched = runner.defeats - (runner.defeats > 0)
+        return sum(gains.values())
 
-        A `local` race scores what is gained for the goal, and any other what the whole front gains.
-        """
-        ledger, task = self.ledger, self.task
-        began, total, fruitless = task.spent, 0.0, dict.fromkeys(runners, 0)
-        for runner in runners if local else ():
-            runner.rate = runner.rate or 0.0
-        while task.spent - began < allowance:
-            awake = [runner for runner in runners if fruitless[runner] < runner.patience]
-            if not awake:
-                break
-            runner, before, start = _next(awake), ledger.outcome, task.spent
-            self._stage = runner.name
-            yield from runner.turn(
-                goal, int(min(_turn(task, ledger.noisy), max(began + allowance - start, 8)))
-            )
-            cost, gain = (
-                max(task.spent - start, 1),
-                max(ledger.gain_since(before, goal if local else None), 0),
-            )
-            self.book(runner.name, gain)
-            fruitless[runner] = 0 if gain / cost > negligible else fruitless[runner] + cost
-            runner.rate, total = gain / cost, total + gain
-            for each in runners:
-                each.recently_spent = each.recently_spent * 0.97 + cost * (each is runner)
-        return total / max(task.spent - began, 1)
+    def spread(self, runners: Sequence[Runner], attempt: Attempt, allowance: float) -> Spending[float]:
+        """Race for what the whole front gains."""
+        return sum((yield from self._run(runners, attempt, allowance, 0.0, for_goal=False))[0].values())
 
-    def book(self, stage: str | None, gain: float, flush: bool = False) -> None:
-        """Charge what was spent since the last booking to a stage; by default to the one under way."""
-        stage, spent = stage or self._stage, self.task.spent
-        tally = self._unrecorded.setdefault(stage, [0, 0.0])
-        tally[0], tally[1], self._booked = tally[0] + spent - self._booked, tally[1] + gain, spent
-        if flush or spent - self._recorded >= self.task.budget / 20:
-            for name, (cost, gained) in self._unrecorded.items():
+    def book(self, gain: float = 0.0, flush: bool = False) -> None:
+        """Charge what was spent since the last booking to the present stage."""
+        spent, (cost, gained) = self.task.spent, self._unrecorded.get(self.stage, (0, 0.0))
+        self._unrecorded[self.stage], self._booked = (cost + spent - self._booked, gained + gain), spent
+        if flush or spent - self._recorded >= self.task.budget / _ROWS:
+            for stage, (cost, gained) in self._unrecorded.items():
                 if cost:
-                    self.task.record("stages", stage=name, spent=cost, gain=gained)
-                    self.totals[name] += cost
+                    self.task.record("stages", stage=stage, spent=cost, gain=gained)
+                    self.totals[stage] += cost
             self._unrecorded, self._recorded = {}, spent
 
-
-def _turn(task: Task, noisy: bool) -> int:
-    return int(np.clip(task.budget / 80, 60 if noisy else 12, 400))
+    def _run(
+        self, runners: Sequence[Runner], attempt: Attempt, allowance: float, negligible: float, for_goal: bool
+    ) -> Spending[tuple[dict[Runner, float], dict[Runner, int]]]:
+        """Until the allowance is spent or all rest. Returns the gains of those that had a turn."""
+        ledger, task = self.ledger, self.task
+        until, fruitless = task.spent + allowance, dict.fromkeys(runners, 0)
+        gains: dict[Runner, float] = defaultdict(float)
+        costs: dict[Runner, int] = defaultdict(int)
+        usual = np.clip(task.budget / 80, 80 if ledger.noisy else 12, 400)
+        while task.spent < until and (awake := [each for each in runners if fruitless[each] < each.patience]):
+            runner, front, cost, start = _next(awake), ledger.outcome, attempt.cost, task.spent
+            self.stage = runner.name
+            yield from runner.turn(attempt, int(min(usual, max(until - start, 8))))
+            spent = max(task.spent - start, 1)
+            gain = max(attempt.gain_since(cost) if for_goal else ledger.gain_since(front), 0)
+            self.book(gain)
+            # Gains can be rare, so one fruitless turn is not the end; its patience is.
+            lucky = for_goal and not gain and np.isfinite(runner.rate + runner.patience)
+            runner.rate = 0.7 * runner.rate if lucky else gain / spent
+            gains[runner] += gain
+            costs[runner] += spent
+            fruitless[runner] = 0 if gain > negligible * spent else fruitless[runner] + spent
+            for each in runners:
+                each.recently_spent = _MEMORY * each.recently_spent + spent * (each is runner)
+        return gains, costs
 
 
 def _next(runners: list[Runner]) -> Runner:
@@ -96,7 +114,6 @@ def _next(runners: list[Runner]) -> Runner:
     rates = np.array([runner.rate for runner in runners])
     if np.isinf(rates).any():
         return runners[int(rates.argmax())]
-    shares = (rates / (rates.max() or 1)) ** 2 + _LEAST_SHARE * np.array(
-        [runner.keenness for runner in runners]
-    )
+    least = _LEAST_SHARE * np.array([runner.keenness for runner in runners])
+    shares = (rates / (rates.max() or 1)) ** 2 + least
     return runners[int(np.argmin([runner.recently_spent + 1 for runner in runners] / shares))]
