@@ -1,0 +1,161 @@
+"""ANOVA-MOP's explorer: one sensitivity analysis, which δ cuts into blocks with no new evaluation."""
+
+from typing import Any
+
+from hidimo.api.analysis import Analysis, analyze
+from hidimo.api.minimize import Progress
+from hidimo.api.planning import as_problem
+from hidimo.charts import design, sensitivity
+from hidimo.core.errors import EvaluationError, OrderError
+from hidimo.core.problem import Problem
+from hidimo.notebook import controls, figures
+from hidimo.notebook.background import Job
+from hidimo.notebook.blocks import BlockFront, BlockFronts
+from hidimo.notebook.board import Card
+from hidimo.notebook.controls import AUTO
+from hidimo.notebook.exploring import told
+from hidimo.notebook.panel import Panel
+from hidimo.notebook.runs import Runs, Settings, batch_size
+from hidimo.notebook.sweeping import Sweep
+from hidimo.notebook.wishes import Wishes
+
+_DELTAS = (1e-6, 1e-5, 3e-5, 1e-4, 3e-4, 0.001, 0.01, 0.03, 0.1, 0.2, 0.3, 0.5)
+
+
+class AnovaExplorer(Panel):
+    """Moves δ. `wishes` is a second widget, which settles a design block by block; `sweep` goes across δ.
+
+    Args:
+        source: Your own problem, or an `Analysis` that is already paid for, in place of the benchmarks.
+        budget: The most evaluations of the analysis, and the evaluations of each run of the sweep.
+    """
+
+    def __init__(self, source: Problem | Analysis | None = None, *, budget: int = 2000) -> None:
+        delta = controls.slider("Threshold δ", (AUTO, *_DELTAS), AUTO, "The least index that links")
+        delta.continuous_update = True
+        named = {
+            "strategy.delta": delta,
+            **(
+                {"problem": controls.menu("Problem", ("anova1", "anova2"), "anova2")}
+                if source is None
+                else {}
+            ),
+            "evaluation.budget": controls.budget(budget),
+            "seed": controls.seed(),
+        }
+        self._given = BlockFronts(source) if isinstance(source, Analysis) else None
+        super().__init__(named, [controls.row([delta] if self._given else named.values())])
+        own = source.problem if isinstance(source, Analysis) else source
+        self._runs = Runs(None if own is None else as_problem(own))
+        self._analysed: dict[tuple[Any, ...], BlockFronts] = {}
+        self._split: Analysis | None = None
+        self._block_fronts: dict[str, BlockFront] = {}
+        self.wishes = Wishes()
+        self.sweep = Sweep(self._runs, self._at, "δ", _DELTAS, (1e-5, 3e-4))
+        for control in named.values():
+            control.observe(lambda _: self._refresh(), "value")
+        self._refresh()
+
+    @property
+    def analysis(self) -> Analysis:
+        """Split at the chosen δ. Waits for it, and raises the error that the panel shows."""
+        self.wait()
+        if self.error or self._split is None:
+            raise self.error or OrderError("The analysis was stopped. Press “Run again”.")
+        return self._split
+
+    def _at(self, delta: float) -> Settings:
+        return {"strategy": "anova", **controls.values(self.controls), "strategy.delta": delta}
+
+    def _analysis_settings(self) -> Settings:
+        return {key: control.value for key, control in self.controls.items() if key != "strategy.delta"}
+
+    def _refresh(self) -> None:
+        chosen, delta = self._analysis_settings(), self.controls["strategy.delta"].value
+        self._start(lambda job: self._regroup(job, chosen, delta))
+
+    def _regroup(self, job: Job, chosen: Settings, delta: Any) -> str:
+        self._split, solver = None, self._given or self._analyse(job, chosen)
+        job.check()
+        if solver is None:
+            self._show([])
+            return "Stopped before the analysis was complete."
+        omega = solver.analysis.omega
+        self._solver = solver
+        self._split = split = solver.analysis.split(None if delta == AUTO else min(delta, omega) or None)
+        with self._drawing:  # the blocks regroup at once; their fronts follow
+            earlier = self._cards[2:]
+            self._cards = [*_structure(split), *earlier]
+            self._board.show(self._cards, stale=[card.title for card in earlier])
+        found = solver.of(split, job)
+        self._block_fronts = {f"Front of block {number}": front for number, front in found.items()}
+        self._show([*self._cards[:2], *(_front(*pair) for pair in self._block_fronts.items())])
+        if not job.stopped:
+            self.wishes.begin(split, list(found.values()))
+        count = len(split.blocks)
+        capped = ", the most that leaves every objective a variable," * (delta != AUTO and delta > omega)
+        return (
+            f"δ = {split.delta:.3g}{capped} gives {count} block{'s' * (count != 1)}, and ignores at most "
+            f"{split.ignored:.2%} of an objective's variance."
+        )
+
+    def _analyse(self, job: Job, chosen: Settings) -> BlockFronts | None:
+        def watch(progress: Progress) -> bool:
+            if job.superseded and chosen == self._analysis_settings():
+                return self._worker.job.stopped  # only δ has moved, so this analysis is still wanted
+            if job.due():
+                self._say(*told("Analysis", progress))
+            return job.stopped
+
+        if (key := tuple(chosen.values())) not in self._analysed and not job.stopped:
+            problem = self._runs.problem(chosen)
+            budget, seed, size = chosen["evaluation.budget"], chosen["seed"], batch_size(problem)
+            try:
+                found = analyze(
+                    problem, budget=budget, seed=seed, batch_size=size, callback=watch, progress=False
+                )
+            except EvaluationError:
+                if not self._worker.job.stopped:
+                    raise
+            if self._worker.job.stopped:
+                return None
+            self._analysed[key] = BlockFronts(found)
+        return self._analysed.get(key)
+
+    def _picked(self, card: str, series: str, point: int) -> None:
+        chosen = self._solver.design(f"Design {point} of {series}", self._block_fronts[card].u[point])
+        self._show_design(chosen, "Variables outside the block are at the middle of their range.", under=card)
+
+
+def _structure(split: Analysis) -> list[Card]:
+    rows = [
+        [str(number), ", ".join(objectives), ", ".join(variables)]
+        for number, (objectives, variables) in split.blocks.iterrows()
+    ]
+    dropped = split.dropped
+    rows += [
+        ["dropped", "", ", ".join(dropped) if len(dropped) <= 20 else f"{len(dropped):,} variables"]
+    ] * bool(dropped)
+    trust = "converged" if split.converged else f"did NOT converge ({split._findings.doubt})"
+    return [
+        Card.chart(
+            "Sensitivity",
+            sensitivity.heat_map(split._rows),
+            "A dot is a link of at least δ; a frame is a block.",
+        ),
+        Card(
+            "Blocks",
+            table=[["block", "objectives", "variables"], *rows],
+            caption=f"The analysis {trust} on {split.evaluations:,} evaluations. Moving δ costs no more: "
+            "the fronts below are found on its metamodel.",
+        ),
+    ]
+
+
+def _front(title: str, front: BlockFront) -> Card:
+    if len(front.objectives) == 1:
+        return Card(title, facts=[(f"best {front.titles[0]}", f"{value:.5g}") for value in front.f[:, 0]])
+    spec = design.block_front(title.removeprefix("Front of "), front.f, front.titles)
+    return Card.chart(
+        title, spec, figures.CLICK.replace("point", "line" if len(front.titles) > 3 else "point")
+    )

@@ -1,0 +1,74 @@
+"""The front of each block of an analysis. It is found on the metamodel, so it costs no evaluation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hidimo.api.analysis import Analysis
+from hidimo.api.minimize import minimize
+from hidimo.charts import fronts
+from hidimo.core.arrays import Floats
+from hidimo.core.problem import Problem
+from hidimo.notebook.background import Job
+from hidimo.notebook.designs import Design
+from hidimo.strategies.anova.blockwise import Subproblem
+from hidimo.strategies.anova.findings import Anchored
+
+_BUDGET = 3000
+
+
+@dataclass(frozen=True, eq=False)
+class BlockFront:
+    """`f` is in the user's signs, and `u` holds the analysed variables in the unit box."""
+
+    objectives: list[str]
+    titles: list[str]
+    u: Floats
+    f: Floats
+
+
+class BlockFronts:
+    """Remembers each block that it has solved, whatever δ gave it."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis = analysis
+        self._solved: dict[tuple[bytes, bytes], BlockFront] = {}
+
+    def of(self, split: Analysis, job: Job) -> dict[int, BlockFront]:
+        """By block number. A block of constraints alone has none; nor, after a stop, have those left."""
+        space, found = split._scaling.space.subset(split._findings.variables), {}
+        for number, block in enumerate(split._structure.blocks, 1):
+            key, part = (block.responses.tobytes(), block.variables.tobytes()), Subproblem(block, space)
+            job.check()
+            if len(part.objectives) and key not in self._solved and not job.stopped:
+                self._solved[key] = self._solve(part, block.responses)
+            if key in self._solved:
+                found[number] = self._solved[key]
+        return found
+
+    def design(self, title: str, u: Floats) -> Design:
+        """The whole design of a row of a front. Variables outside its block are at the middle of the box."""
+        analysis, scaling = self.analysis, self.analysis._scaling
+        x = scaling.to_user(Anchored(np.full(scaling.space.dim, 0.5), analysis._findings.variables)(u[None]))[
+            0
+        ]
+        values = dict(zip(analysis._responses, analysis.predict(x).tolist(), strict=True))
+        return Design(title, x, analysis.problem.variable_names, values, evaluated=False)
+
+    def _solve(self, part: Subproblem, responses: np.ndarray) -> BlockFront:
+        whole, findings = self.analysis.problem, self.analysis._findings
+        within = Anchored(np.full(len(findings.variables), 0.5), part.columns)
+        constraints = responses[responses >= whole.n_obj]
+
+        def predicted(u: Floats) -> Floats | tuple[Floats, Floats]:
+            values = findings.model(within(u))
+            f = values[:, part.objectives]
+            return (f, values[:, constraints]) if len(constraints) else f
+
+        count = len(part.objectives)
+        problem = Problem(predicted, 0, 1, len(part.columns), count, n_con=len(constraints), vectorized=True)
+        solver = "de" if count == 1 else "nsga2" if count == 2 else "spea2"
+        result = minimize(problem, "none", solver, budget=_BUDGET, indicators=[], progress=False)
+        names = [whole.objective_names[m] for m in part.objectives]
+        titles = fronts.titles(names, whole.maximize[part.objectives].tolist())
+        return BlockFront(names, titles, within(result.x), result.f * whole.signs[part.objectives])

@@ -1,0 +1,87 @@
+"""One design, as a card and as a file."""
+
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from hidimo.api.result import Result
+from hidimo.api.run_page import _text
+from hidimo.charts import design, pages
+from hidimo.core.arrays import Floats
+from hidimo.core.errors import FolderError
+from hidimo.core.tables import csv_text
+from hidimo.notebook.board import Card
+
+_MOST_LISTED = 16  # variables; more are drawn
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A point in the user's units.
+
+    Attributes:
+        x: The variables, (n_var,).
+        values: Its objectives and constraints, by name.
+        evaluated: False if the values are a metamodel's predictions.
+        answer: The design in the problem's own terms, if it has any.
+    """
+
+    title: str
+    x: Floats
+    variable_names: list[str] | None
+    values: dict[str, float]
+    evaluated: bool = True
+    answer: dict[str, Any] = field(default_factory=dict)
+
+    def save(self, folder: str | Path = ".") -> Path:
+        """Write the first free `design-N.csv`, which `x0` can read. Predictions are left out."""
+        values = self.values if self.evaluated else {}
+        text = csv_text([*self._names, *values], [[*self.x.tolist(), *values.values()]])
+        path = next(path for n in count(1) if not (path := Path(folder, f"design-{n}.csv")).exists())
+        try:
+            with path.open("x", encoding="utf-8", newline="") as file:
+                file.write(text)
+        except OSError as error:
+            raise FolderError(f"Cannot write {path}: {error.strerror}.") from None
+        return path
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name} = {value:.6g}" for name, value in self.values.items())
+        return f"{self.title}: {values}"
+
+    @property
+    def _names(self) -> list[str]:
+        return self.variable_names or [f"x{j}" for j in range(len(self.x))]
+
+
+def design_of(result: Result, point: int, label: str) -> Design:
+    names = [*result.objective_names, *(f"g{k}" for k in range(result.g.shape[1]))]
+    values = dict(zip(names, [*result.f[point].tolist(), *result.g[point].tolist()], strict=True))
+    title = f"Design {point}" if len(result.maximize) > 1 else "Best design"
+    return Design(
+        f"{title} of “{label}”" + ("" if result.feasible else ", which is infeasible"),
+        result.x[point],
+        result.variable_names,
+        values,
+        answer=result.answers[point] if result.answers else {},
+    )
+
+
+def card(shown: Design, remark: str = "", clicked: bool = False) -> Card:
+    answer = {name: value for name, value in shown.answer.items() if name not in shown.values}
+    svg = answer.pop("svg", None)
+    few = len(shown.x) <= _MOST_LISTED
+    predicted = "" if shown.evaluated else "The values are the metamodel's predictions."
+    return Card(
+        shown.title,
+        facts=[(name, f"{value:.5g}") for name, value in shown.values.items()],
+        paragraphs=[f"{name}: {_text(value, 400)}" for name, value in answer.items()],
+        views={} if few else {(): design.values(shown.x, shown.variable_names)},
+        table=[shown._names, [f"{value:.4g}" for value in shown.x]] if few else (),
+        picture=pages.picture(svg) if isinstance(svg, str) else None,
+        caption=f"{predicted} {remark}".strip(),
+        button="Save as CSV",
+        wide=True,
+        shown_at_once=clicked,
+    )

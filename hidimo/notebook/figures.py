@@ -1,0 +1,104 @@
+"""Cards that compare runs on one problem."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from hidimo.api import run_figures, wording
+from hidimo.api.result import Result
+from hidimo.charts import convergence, fronts
+from hidimo.charts.pages import Figure
+from hidimo.core.arrays import Floats
+from hidimo.evaluation.scoring import Yardstick, point_beyond
+from hidimo.notebook.board import Card
+
+Results = Mapping[str, Result]
+
+CLICK = "Click a point to see its design."
+
+
+class Judge:
+    """Scores runs against one reference point, which is the problem's if it has one."""
+
+    def __init__(self, results: Iterable[Result]) -> None:
+        results = list(results)
+        self._first, given = results[0], results[0]._given
+        self.point = given.point
+        if self.point is None and len(given.signs) > 1:
+            self.point = point_beyond((each.f for run in results for each in run._fronts), given.signs)
+        volume = "normalized_hypervolume" if given.origin is not None else "hypervolume"
+        self.indicators = [name for name in ("best", volume, "igd") if name in given.offers()]
+
+    def title(self, indicator: str) -> str:
+        short = {"igd": "IGD", "normalized_hypervolume": "normalised hypervolume"}
+        return short.get(indicator) or run_figures.indicator_title(self._first, indicator)
+
+    def caption(self) -> str:
+        better = [f"{self.title(name)}: {wording.direction(self._first, name)}." for name in self.indicators]
+        sentences = [text[0].upper() + text[1:] for text in better]
+        return " ".join([*sentences, run_figures.point_caption(self.point)]).strip()
+
+    def score(self, result: Result, indicator: str) -> float | None:
+        """None for a run with no feasible point."""
+        return (
+            self._yardstick(result).score(result.f, [indicator]).get(indicator) if result.feasible else None
+        )
+
+    def curve(self, result: Result, indicator: str) -> Floats:
+        score = self._yardstick(result).score
+        return np.array(
+            [(each.evaluations, score(each.f, [indicator])[indicator]) for each in result._fronts]
+        )
+
+    def _yardstick(self, result: Result) -> Yardstick:
+        return replace(result._given, point=self.point)
+
+
+def compared(results: Results) -> list[Card]:
+    """The fronts, if there are several objectives, and the convergence."""
+    first = next(iter(results.values()))
+    if len(first.maximize) == 1:
+        return [progress_of(results)]
+    names = fronts.titles(first.objective_names, first.maximize)
+    found = front({label: run.f for label, run in results.items()}, names, first._given.front)
+    if infeasible := [f"“{label}”" for label, run in results.items() if len(run.f) and not run.feasible]:
+        warning = f"No point of {' or '.join(infeasible)} met the constraints; these violate them least."
+        found = replace(found, caption=f"{warning} {found.caption}")
+    return [found, progress_of(results)]
+
+
+def front(points: fronts.Fronts, names: list[str], true: Floats | None) -> Card:
+    grey = "The true front is grey. " * (true is not None and len(names) <= 3)
+    click = CLICK if len(names) <= fronts.MOST_IN_MATRIX else CLICK.replace("point", "line")
+    return Card.chart("Front", fronts.front(points, names, true), grey + click)
+
+
+def progress_of(results: Results) -> Card:
+    judge = Judge(results.values())
+    views = {}
+    for name in judge.indicators:
+        curves = {label: [judge.curve(run, name)] for label, run in results.items()}
+        views[(judge.title(name),)] = convergence.convergence(curves, judge.title(name))
+    return Card.of(Figure("Convergence", dict(views.items()), judge.caption()))
+
+
+def learned(result: Result) -> list[Card]:
+    """What the strategy has to say, and to show."""
+    notes = [Card("What the strategy found", paragraphs=result.notes, wide=True)] if result.notes else []
+    return [*notes, *map(Card.of, run_figures.learned_figures(result))]
+
+
+def ending(results: Results) -> str:
+    """A sentence on how the runs went."""
+    judge = Judge(results.values())
+    name, parts = judge.indicators[0], []
+    for label, run in results.items():
+        score = judge.score(run, name)
+        stopped = f", stopped after {run.evaluations:,} evaluations" * (run.status == "stopped")
+        kinds = wording.failure_kinds(run)
+        failed = f", with {run.failures:,} failed evaluations ({kinds[0].reason})" if kinds else ""
+        whose = f" for {label}" * (len(results) > 1)
+        parts.append(f"{'none' if score is None else format(score, '.4g')}{whose}{stopped}{failed}")
+    title = judge.title(name)
+    return f"{title[0].upper()}{title[1:]}: {'; '.join(parts)}."

@@ -1,0 +1,32 @@
+"""The first explorer: your own problem, and what the strategy finds out about it."""
+
+from hidimo.api import catalogue
+from hidimo.api.planning import as_problem
+from hidimo.core import checks
+from hidimo.core.problem import Problem
+from hidimo.notebook import controls, figures
+from hidimo.notebook.board import Card
+from hidimo.notebook.exploring import StrategyExplorer
+from hidimo.notebook.runs import Settings
+
+
+class Explorer(StrategyExplorer):
+    """Optimises a problem in the background, and shows its front as it grows.
+
+    Args:
+        problem: A `Problem`, or a pymoo problem.
+        budget: Evaluations of each run.
+        strategy: The name of the one to start with.
+    """
+
+    def __init__(self, problem: Problem, *, budget: int, strategy: str = "auto") -> None:
+        names = catalogue.options("strategy")
+        method = {"strategy": controls.menu("Strategy", names, checks.choice("strategy", strategy, names))}
+        super().__init__(as_problem(problem), budget, method, {})
+
+    def _plan(self, chosen: Settings) -> dict[str, Settings]:
+        return {chosen["strategy"]: chosen}
+
+    def _draw(self, results: figures.Results) -> list[Card]:
+        (result,) = results.values()
+        return [*figures.compared(results), *figures.learned(result)]

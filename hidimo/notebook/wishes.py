@@ -1,0 +1,170 @@
+"""ANOVA-MOP's interactive method as sliders: wish, accept, and on to the next block."""
+
+from collections.abc import Callable
+from functools import partial
+
+import ipywidgets as widgets
+import numpy as np
+
+from hidimo.api.analysis import Analysis
+from hidimo.api.interactive import Interactive, Proposal
+from hidimo.charts import design
+from hidimo.notebook import controls
+from hidimo.notebook.background import Job
+from hidimo.notebook.blocks import BlockFront
+from hidimo.notebook.board import Card
+from hidimo.notebook.designs import Design
+from hidimo.notebook.panel import Panel
+
+
+class Wishes(Panel):
+    """`controls` holds a slider for each objective of the block in turn; at the end `design` is set."""
+
+    def __init__(self) -> None:
+        self._sliders = controls.row([])
+        self._accept = controls.button("Accept", self.accept, primary=True)
+        self._back = controls.button("Back", self.back)
+        self._accept.disabled = self._back.disabled = True
+        super().__init__({}, [self._sliders], [self._accept, self._back])
+        self._begun: list[BlockFront] | None = None
+        self._fronts: list[BlockFront] = []
+        self._wishes: dict[str, float] = {}  # kept, so that going back finds the sliders as they were
+        self._accepted: list[Proposal] = []
+        self._proposal: Proposal | None = None
+        self._quiet = False
+        self._say("Waiting for the analysis.")
+
+    def begin(self, analysis: Analysis, fronts: list[BlockFront]) -> None:
+        """Start from the first block, unless the blocks are the same as before."""
+
+        def restart() -> None:
+            self._analysis, self._session = analysis, Interactive(analysis)
+            self._fronts, self._wishes, self._accepted, self._proposal = fronts, {}, [], None
+
+        if fronts != self._begun:
+            self._begun = fronts
+            self._step(restart)
+
+    def accept(self) -> None:
+        """Settle the block on the solution on show."""
+
+        def settle() -> None:
+            self._session.accept()
+            self._accepted += [self._proposal] if self._proposal else []
+
+        self._step(settle)
+
+    def back(self) -> None:
+        """Return to the block before."""
+        self._step(lambda: (self._session.back(), self._accepted.pop()))
+
+    def _step(self, change: Callable[[], object]) -> None:
+        """A step waits for the work before it, which would otherwise be dropped."""
+
+        def work(job: Job) -> str:
+            change()
+            self._work = self._present  # to try again is not to take the step again
+            return self._present(job)
+
+        self._accept.disabled = self._back.disabled = True
+        self._start(work, queue=True)
+
+    def _present(self, job: Job) -> str:
+        self._back.disabled = not self._accepted
+        if self._session.done:
+            return self._finish()
+        front = self._fronts[len(self._accepted)]
+        if list(self.controls) != front.objectives or not self._wishes:
+            self._lay_out(front)
+        return self._propose(front)
+
+    def _lay_out(self, front: BlockFront) -> None:
+        """Each slider spans the front and a little more, and starts at a wish that is just out of reach."""
+        seen, sliders = self._session.ranges, {}
+        for name, f in zip(front.objectives, front.f.T, strict=True):
+            span = float(np.ptp(f) or np.ptp(seen[name]) or 1.0)
+            step = 10.0 ** np.floor(np.log10(span / 50))
+            low, high = (
+                np.floor((f.min() - span / 10) / step) * step,
+                np.ceil((f.max() + span / 10) / step) * step,
+            )
+            better = (
+                1
+                if self._analysis.problem.maximize[self._analysis.problem.objective_names.index(name)]
+                else -1
+            )
+            wish = self._wishes.setdefault(name, round((np.median(f) + better * span / 5) / step) * step)
+            slider = widgets.FloatSlider(
+                wish, min=low, max=high, step=step, readout_format=".4~g", continuous_update=False
+            )
+            slider.observe(partial(self._wish, name), "value")
+            self._wishes[name], sliders[name] = slider.value, controls.labelled(slider, f"Wish for {name}")
+        self._replace_sliders(sliders)
+
+    def _replace_sliders(self, sliders: controls.Controls) -> None:
+        self.controls, self._sliders.children = sliders, list(sliders.values())
+        controls.show(self._sliders, bool(sliders))
+
+    def _wish(self, name: str, change: dict[str, float]) -> None:
+        self._wishes[name] = change["new"]
+        if not self._quiet:
+            self._step(lambda: None)
+
+    def _propose(self, front: BlockFront) -> str:
+        wish = np.array([self._wishes[name] for name in front.objectives])
+        self._proposal = proposal = self._session.propose(wish)
+        closest = np.array(list(proposal.f.values()))
+        place = f"Block {self._session.block} of {self._session.n_blocks}"
+        chart = design.wish(front.f, front.titles, wish, closest)
+        rows = [
+            [name, f"{wished:.4g}", f"{got:.4g}"]
+            for name, wished, got in zip(proposal.f, wish, closest, strict=True)
+        ]
+        solution = Card(
+            "Closest solution",
+            table=[["objective", "wish", "solution"], *rows],
+            caption=f"At {_listed(proposal.x)}.",
+        )
+        settled = [[str(k), _listed(each.f), _listed(each.x)] for k, each in enumerate(self._accepted, 1)]
+        accepted = [Card("Accepted", table=[["block", "objectives", "variables"], *settled])] * bool(settled)
+        self._show(
+            [Card.chart(place, chart, "Click a point of the front to wish for it."), solution, *accepted]
+        )
+        self._accept.disabled = False
+        if not proposal.feasible:
+            return f"{place}: no solution was found that meets the constraints."
+        return f"{place}: " + (
+            "every wish is met."
+            if proposal.achievement <= 0
+            else "the wish is out of reach; this comes closest."
+        )
+
+    def _finish(self) -> str:
+        self._replace_sliders({})
+        decision, problem = self._session.finish(), self._analysis.problem
+        evaluated = decision.f is not None and decision.g is not None
+        found = np.r_[decision.f, decision.g] if evaluated else decision.predicted
+        values = dict(zip(self._analysis._responses, found.tolist(), strict=False))
+        answer = problem.describe(decision.x.copy()) if problem.describe else {}
+        self._show(
+            [], Design("The chosen design", decision.x, problem.variable_names, values, evaluated, answer)
+        )
+        if not evaluated:
+            return "Every block is accepted. There is no function to check the design with."
+        verdict = "It does NOT meet the constraints." * bool((found[problem.n_obj :] > 0).any())
+        check = f"One evaluation found the design within ε = {decision.epsilon:.3g} of the values shown."
+        return f"Every block is accepted. {check} {verdict}".strip()
+
+    def _picked(self, card: str, series: str, point: int) -> None:
+        if series == "front":
+            self._quiet = True
+            for slider, value in zip(
+                self.controls.values(), self._fronts[len(self._accepted)].f[point], strict=True
+            ):
+                slider.value = value
+            self._quiet = False
+            self._step(lambda: None)
+
+
+def _listed(values: dict[str, float]) -> str:
+    return ", ".join(f"{name} = {value:.4g}" for name, value in values.items())
