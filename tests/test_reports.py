@@ -83,6 +83,21 @@ def test_missing_runs_and_too_few_seeds_are_shown():
     assert "4 of 12 runs" in repr(study)
 
 
+def test_a_setting_tuned_for_each_problem_makes_no_new_method():
+    runs = [
+        Trial(
+            {"problem": problem, "strategy": "lamoo", "strategy.cp": cp, "strategy.kernel": kernel},
+            ["strategy.cp=…"],
+        )
+        for problem, cp in (("p", 5), ("q", 20))
+        for kernel in ("rbf", None)
+    ]
+    study = hidimo.Study(runs)
+    assert study.runs["strategy.cp"].tolist() == [5, 5, 20, 20]
+    assert study.table().frame.method.tolist() == ["lamoo kernel=rbf", "lamoo"] * 2
+    assert "Set for each problem: strategy.cp" in repr(study)
+
+
 def test_runs_on_one_problem_share_one_reference_point():
     results = [
         hidimo.minimize(bowls(2, maximize=[False, True]), "none", solver, budget=400)

@@ -62,6 +62,7 @@ class Comparison:
         if self._alpha >= 1:
             raise InputError(f"alpha must be below 1, got {alpha!r}. The usual level is 0.05.")
         self._methods, self.baseline = layout.methods, pick("baseline", baseline, layout.methods)
+        self._per_problem = layout.per_problem
         self._rivals = [method for method in self._methods if method != self.baseline]
         self._indicators = {problem: layout.indicator(problem, indicator) for problem in layout.cells}
         self._signs = {
@@ -205,6 +206,8 @@ class Comparison:
             notes.append(f"{TOO_FEW}: too few runs for the test to show a difference; add seeds.")
         if any(0 < len(cell.sample) < most for cell in cells):
             notes.append(f"(n/{most}): only n runs count. Leaving out failures may flatter a method.")
+        if self._per_problem:
+            notes.append(f"Set for each problem: {', '.join(self._per_problem)}.")
         if self.ranks and (self.friedman_p is not None or self._ranked < len(self._rows)):
             test = "" if self.friedman_p is None else f"; Friedman's test gives p = {self.friedman_p:.2g}"
             notes.append(f"Ranks are over {self._ranked} of {len(self._rows)} problems{test}.")

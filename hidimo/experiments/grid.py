@@ -21,6 +21,7 @@ from omegaconf import DictConfig, open_dict
 from hidimo.core import checks
 from hidimo.core.errors import InputError
 from hidimo.experiments import composing
+from hidimo.experiments.trials import key_of
 from hidimo.runtime.folder import flattened, may_change
 
 _LONGEST_LIST = 60  # characters; a longer one is cut, and told apart by a digest
@@ -142,10 +143,6 @@ class Grid:
                 self._used.add(key)
                 applied.append(text)
         return composing.settings(config, self._folders), applied
-
-
-def key_of(override: str) -> str:
-    return override.partition("=")[0].lstrip("+~")
 
 
 def _named(jobs: list[tuple[dict[str, Any], list[str]]]) -> list[Planned]:

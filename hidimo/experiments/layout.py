@@ -6,22 +6,37 @@ from collections.abc import Iterable, Sequence
 from hidimo.api import wording
 from hidimo.core import checks
 from hidimo.core.errors import InputError
-from hidimo.experiments import trials
+from hidimo.experiments import labels, trials
 from hidimo.experiments.trials import Trial
 
 _PREFERRED = ("best", "normalized_hypervolume", "hypervolume", "igd")
 
 
 class Layout:
-    """`cells[problem][method]` lists the runs that differ only in their seed. `keys` make the labels."""
+    """The runs in cells, given the `keys` of the settings that vary.
 
-    def __init__(self, runs: Sequence[Trial], keys: Sequence[str]) -> None:
+    Attributes:
+        cells: `cells[problem][method]` lists the runs that differ only in their seed.
+        telling: The keys that the labels need.
+        per_problem: The keys of methods' settings that change from one problem to another.
+    """
+
+    def __init__(self, runs: Sequence[Trial], keys: Sequence[str], apart: Sequence[str] = ()) -> None:
         self.runs, self.keys = runs, keys
-        self.methods = list(dict.fromkeys(trials.method_label(run, keys) for run in runs))
+        problems = labels.problem_labels(runs, keys)
+        methods = labels.method_labels(runs, keys, [*filter(labels.is_of_problem, keys), *apart])
+        self.methods = list(dict.fromkeys(methods[run].text for run in runs))
         self.cells: dict[str, dict[str, list[Trial]]] = {}
         for run in runs:
-            row = self.cells.setdefault(trials.problem_label(run, keys), {name: [] for name in self.methods})
-            row[trials.method_label(run, keys)].append(run)
+            row = self.cells.setdefault(problems[run].text, {name: [] for name in self.methods})
+            row[methods[run].text].append(run)
+        needed = {key for label in (*problems.values(), *methods.values()) for key in label.keys}
+        self.telling = [key for key in keys if key in needed]
+        self.per_problem = [
+            key
+            for key in filter(labels.is_of_method, keys)
+            if len({(methods[run].text, run.settings.get(key)) for run in runs}) > len(self.methods)
+        ]
         self.indicators = _offered(runs)
 
     def row(self, problem: str) -> list[Trial]:
@@ -43,16 +58,16 @@ class Layout:
         return all("normalized_hypervolume" in run.scores for run in self.runs if "hypervolume" in run.scores)
 
 
-def pick(what: str, wanted: str | None, labels: Iterable[str]) -> str:
+def pick(what: str, wanted: str | None, names: Iterable[str]) -> str:
     """The label that is given whole, or holds all the words given; by default the first."""
-    labels = list(labels)
-    if wanted is None or wanted in labels:
-        return wanted or labels[0]
+    names = list(names)
+    if wanted is None or wanted in names:
+        return wanted or names[0]
     words = set(re.sub(r"\b(problem|strategy|solver|evaluation)[.=]|\+", " ", str(wanted)).split())
-    matches = [label for label in labels if words <= set(label.split())]
+    matches = [label for label in names if words <= set(label.split())]
     if len(matches) > 1:
         raise InputError(f"The {what} {wanted!r} fits several. Choose from: {', '.join(matches)}.")
-    return matches[0] if matches else checks.choice(what, wanted, labels)
+    return matches[0] if matches else checks.choice(what, wanted, names)
 
 
 def _offered(runs: Sequence[Trial]) -> list[str]:

@@ -119,7 +119,7 @@ class Study:
         self, setting: str | None = None, problem: str | None = None, indicator: str | None = None
     ) -> "alt.TopLevelMixin":
         """An indicator against a swept setting, such as "strategy.dim"; by default the first."""
-        if not (swept := study_figures.swept_settings(self._layout)):
+        if not (swept := self._layout.telling):
             raise InputError(
                 "This study varies no setting to draw against. Sweep one, as in strategy.dim=10,30."
             )

@@ -43,14 +43,10 @@ def convergence_spec(layout: Layout, problem: str, indicator: str, against: str)
     return convergence.convergence(curves, run_figures.indicator_title(example, indicator), against)
 
 
-def swept_settings(layout: Layout) -> list[str]:
-    """Those that can lie along an axis."""
-    return [key for key in layout.keys if key not in (*trials.GROUPS, *trials.SEEDS, "problem.objective")]
-
-
 def across(layout: Layout, setting: str) -> Layout:
     """The same runs, with those that differ only in this setting put together."""
-    return Layout(layout.runs, [key for key in layout.keys if key != setting])
+    keys = [key for key in layout.keys if key in (*trials.GROUPS, *layout.telling) and key != setting]
+    return Layout(layout.runs, keys, apart=[setting])
 
 
 def setting_spec(merged: Layout, problem: str, indicator: str, setting: str) -> Spec:
@@ -98,12 +94,12 @@ def problem_figures(layout: Layout, problem: str, wanted: str | None) -> list[Fi
 
 def setting_figures(layout: Layout, wanted: str | None) -> list[Figure]:
     figures = []
-    for setting in swept_settings(layout):
+    for setting in layout.telling:
         merged = across(layout, setting)
         views: dict[tuple[str, ...], Spec] = {
             (problem,): setting_spec(merged, problem, merged.indicator(problem, wanted), setting)
             for problem in merged.cells
-            if any(setting in run.settings and not run.shortfall for run in merged.row(problem))
+            if _varies(merged, problem, setting)
         }
         if len(views) <= 4:
             figures += [
@@ -112,6 +108,12 @@ def setting_figures(layout: Layout, wanted: str | None) -> list[Figure]:
         else:
             figures.append(Figure(f"Against {setting}", views, _BAND))
     return figures
+
+
+def _varies(merged: Layout, problem: str, setting: str) -> bool:
+    """Whether some method has results for two values of the setting."""
+    counted = ([run for run in runs if not run.shortfall] for runs in merged.cells[problem].values())
+    return any(len(trials.grouped(runs, [setting])) > 1 for runs in counted)
 
 
 def _example(layout: Layout, problem: str) -> Result:

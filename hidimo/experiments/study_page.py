@@ -23,8 +23,10 @@ def study_page(
     sheets |= {name: table(name)._sheet() for name in layout.indicators if name != first}
     problems = list(layout.cells)[:most_problems]
     lacking = [
-        (trials.problem_label(run, layout.keys), trials.method_label(run, layout.keys), run)
-        for run in layout.runs
+        [problem, method, run.settings.get("seed"), run.shortfall]
+        for problem, row in layout.cells.items()
+        for method, runs in row.items()
+        for run in runs
         if run.shortfall
     ]
     return pages.render(
@@ -37,9 +39,7 @@ def study_page(
         settings=study_figures.setting_figures(layout, indicator),
         problems={problem: study_figures.problem_figures(layout, problem, indicator) for problem in problems},
         undrawn=len(layout.cells) - len(problems),
-        lacking=[
-            [problem, method, run.settings.get("seed"), run.shortfall] for problem, method, run in lacking
-        ],
+        lacking=lacking,
         runs=[
             [run.folder.name if run.folder else "", run.status, shlex.join(run.overrides)]
             for run in layout.runs

@@ -1,4 +1,4 @@
-"""The runs of a study: which settings tell them apart, what to call them, and how they are scored."""
+"""The runs of a study: which settings tell them apart, and how they are scored."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -65,7 +65,7 @@ class Trial:
 
 def varied(trials: Sequence[Trial]) -> list[str]:
     """The settings that vary, without those that merely follow others, as `problem.seed` follows `seed`."""
-    typed = [override.partition("=")[0].lstrip("+~") for trial in trials for override in trial.overrides]
+    typed = [key_of(override) for trial in trials for override in trial.overrides]
     every = list(dict.fromkeys(key for trial in trials for key in trial.settings))
     chosen = [
         key
@@ -89,21 +89,8 @@ def grouped(trials: Iterable[Trial], keys: Sequence[str]) -> dict[tuple[Any, ...
     return groups
 
 
-def problem_label(trial: Trial, keys: Sequence[str]) -> str:
-    """Such as "zdt1 n_var=100". What is asked of a method, its budget too, counts as the problem."""
-    name = trial.settings.get("problem.objective") or trial.settings.get("problem") or "problem"
-    keys = [key for key in keys if key != "problem.objective"]
-    return " ".join([str(name), *_pairs(trial, keys, "problem"), *_pairs(trial, keys, "evaluation")])
-
-
-def method_label(trial: Trial, keys: Sequence[str]) -> str:
-    """Such as "remo dim=30 + nsga2"."""
-    words = [str(trial.settings.get("strategy") or "strategy"), *_pairs(trial, keys, "strategy")]
-    if solver := trial.settings.get("solver"):
-        words += ["+", str(solver)]
-    others = [key for key in keys if key.partition(".")[0] not in (*GROUPS, "evaluation", "seed")]
-    words += _pairs(trial, keys, "solver")
-    return " ".join([*words, *(f"{key}={trial.settings[key]}" for key in others if key in trial.settings)])
+def key_of(override: str) -> str:
+    return override.partition("=")[0].lstrip("+~")
 
 
 def score_together(trials: Sequence[Trial], keys: Sequence[str]) -> None:
@@ -141,8 +128,3 @@ def _rescore(trial: Trial, run: Result, point: Floats) -> None:
     trial.point = point
     trial.scores |= yardstick.score(run.f, volumes)
     trial.history = [row | along.get(int(row["evaluations"]), {}) for row in run._history]
-
-
-def _pairs(trial: Trial, keys: Sequence[str], group: str) -> list[str]:
-    mine = [key for key in keys if key.startswith(f"{group}.") and key in trial.settings and key not in SEEDS]
-    return [f"{key.partition('.')[2]}={trial.settings[key]}" for key in mine]
