@@ -66,7 +66,7 @@ def side_by_side(fronts: Fronts, names: Sequence[str], true: Floats | None = Non
             panel["layer"][1]["mark"]["color"] = colour
             panel["layer"][-1]["mark"] |= {"limit": 60, "fontSize": 11}
             del panel["layer"][1]["params"], panel["layer"][1]["encoding"]["strokeWidth"]
-            panel |= {"width": max(200, 60 * len(names))}
+            panel |= {"width": max(310, 60 * len(names))}
         else:
             position = _position(fronts, names, 0, 1)
             for channel in position.values():
@@ -80,7 +80,7 @@ def side_by_side(fronts: Fronts, names: Sequence[str], true: Floats | None = Non
         panels.append({**panel, "title": theme.label(label), "height": 160})
     shared = {"resolve": {"scale": {"x": "shared", "y": "shared"}}}
     rows = -(-len(panels) // (5 if len(names) == 2 else 3))
-    return {"concat": panels, "columns": -(-len(panels) // rows), "spacing": 10, **shared}
+    return {"concat": panels, "columns": -(-len(panels) // rows), "spacing": 20, **shared}
 
 
 def matrix(fronts: Fronts, names: Sequence[str], true: Floats | None = None) -> Spec:
