@@ -1,4 +1,5 @@
 from . import executors as executors
+from . import notebook as notebook
 from . import problems as problems
 from . import solvers as solvers
 from . import strategies as strategies
