@@ -16,6 +16,9 @@ from hidimo.runtime.executors.base import Evaluate, Executor
 from hidimo.runtime.executors.dispatch import Dispatcher, Message
 from hidimo.runtime.executors.local import cores
 
+# Profilers for a dashboard that is not there would cost more than the scheduling.
+_QUIET = {"distributed.worker.profile.enabled": False, "distributed.admin.system-monitor.gil.enabled": False}
+
 
 @dataclass(kw_only=True)
 class Dask(Executor):
@@ -80,15 +83,17 @@ class Dask(Executor):
 
     @contextmanager
     def _client(self) -> Iterator[Any]:
+        import dask
         from distributed import Client, LocalCluster
 
         with ExitStack() as stack:
+            stack.enter_context(dask.config.set(_QUIET))
             cluster = self.address or stack.enter_context(
                 LocalCluster(
                     host="127.0.0.1",
                     protocol="tcp://",
-                    n_workers=self.workers or cores(),
-                    threads_per_worker=1,
+                    n_workers=1,
+                    threads_per_worker=self.workers or cores(),
                     # The objective gets processes anyway, and Dask's would run the user's script again.
                     processes=False,
                     memory_limit=0,
