@@ -47,15 +47,17 @@ def test_the_dual_form_is_the_ridge_regression_of_the_paper(members, source_dim,
     p, t = (source - source.mean(axis=0)).T, (target - target.mean(axis=0)).T
     w = t @ p.T @ np.linalg.inv(p @ p.T + 0.1 * (p**2).sum() / members * np.eye(source_dim))
     expected = target.mean(axis=0) + w @ (point - source.mean(axis=0))
-    np.testing.assert_allclose(LinearMap(source, target, 0.1)(point), expected)
+    np.testing.assert_allclose(
+        LinearMap(source, target[::-1], np.arange(members)[::-1], 0.1)(point), expected
+    )
 
 
 def test_the_map_recovers_an_affine_relation_and_bears_a_collapsed_source():
     rng = np.random.default_rng(1)
     source, w, point = rng.random((20, 4)), rng.random((4, 7)), rng.random(4)
-    np.testing.assert_allclose(LinearMap(source.copy(), source @ w + 3, 1e-9)(point), point @ w + 3)
+    np.testing.assert_allclose(LinearMap(source, source @ w + 3, np.arange(20), 1e-9)(point), point @ w + 3)
     np.testing.assert_allclose(
-        LinearMap(np.ones((20, 3)), source.copy(), 1)(np.zeros(3)), source.mean(axis=0)
+        LinearMap(np.ones((20, 3)), source, np.arange(20), 1)(np.zeros(3)), source.mean(axis=0)
     )
 
 
@@ -181,8 +183,11 @@ def test_the_records_tell_shares_best_values_and_surviving_transfers():
 
 def test_a_point_survives_only_if_it_beats_a_member():
     form = Formulation("a", started(De(population=4), dim=1))
-    form.receive(np.arange(4.0)[:, None] / 10, values(1, 2, 3, 4))
-    assert form.receive(np.array([[0.5], [0.6], [0.7]]), values(9, 2.5, 3)).tolist() == [False, True, False]
+    form.inject(np.arange(4.0)[:, None] / 10, values(1, 2, 3, 4))
+    arrivals = np.array([[0.5], [0.6], [0.7]]), values(9, 2.5, 3)
+    assert not form.holds(*arrivals).any()
+    form.inject(*arrivals)
+    assert form.holds(*arrivals).tolist() == [False, True, False]
 
 
 def test_the_switches_give_the_papers_variants():

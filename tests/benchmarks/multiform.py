@@ -21,11 +21,6 @@ PUBLISHED = {
     "DE+MT": (4.30, 54.0, 11.0, 123.0, 1.14, 1.23e4),
     "DE+MF": (0.0303, 35.0, 7.52, 27.7, 0.0168, 4050.0),
 }
-VARIANTS = {
-    "DE+M": {"original": False, "transfer": False, "allocation": False},
-    "DE+MT": {"allocation": False},
-    "DE+MF": {},
-}
 PRINTED = {"scale": 1.0, "transfer_rate": 1, "allocation_rate": 2, "ridge": 1e-6}
 
 
@@ -50,15 +45,17 @@ def de(seeds):
 
 
 def ablation(seeds):
-    methods = {name: (Multiform(**VARIANTS[name]), "de") for name in ("DE+M", "DE+MT")}
-    yield from six_functions({"DE": ("none", "de"), **methods}, seeds)
+    methods = {
+        "DE": ("none", "de"),
+        "DE+M": (Multiform(original=False, transfer=False, allocation=False), "de"),
+        "DE+MT": (Multiform(allocation=False), "de"),
+    }
+    yield from six_functions(methods, seeds)
 
 
 def printed(seeds):
-    methods = {
-        name: (Multiform(**switches, **PRINTED), De(weight=0.35)) for name, switches in VARIANTS.items()
-    }
-    yield from six_functions({"DE": ("none", De(weight=0.35)), **methods}, seeds)
+    methods = {"DE+MF": (Multiform(**PRINTED), De(weight=0.35)), "DE": ("none", De(weight=0.35))}
+    yield from six_functions(methods, seeds)
 
 
 def cmaes(seeds):
@@ -152,7 +149,8 @@ def overhead(seeds):
         (transfer.Transfers, "fit"),
         (transfer.Transfers, "migrants"),
         (strategy, "lifted"),
-        (formulation.Formulation, "receive"),
+        (formulation.Formulation, "inject"),
+        (ledger.Ledger, "count"),
         (standings.Standings, "update"),
         (allocation.Allocation, "update"),
         (ledger.Ledger, "write"),

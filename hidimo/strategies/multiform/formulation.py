@@ -18,14 +18,27 @@ class Formulation:
     label: str
     solver: Any  # which optional abilities it has depends on the switches
     embed: Callable[[Floats], Floats] | None = None
+    _members: tuple[Floats, Outcome] | None = field(default=None, init=False)
 
     def decode(self, y: Floats) -> Floats:
         return y if self.embed is None else self.embed(y)
 
-    def receive(self, y: Floats, outcome: Outcome) -> Flags:
-        """Hand evaluated points to the solver. Returns which of them are now among its members."""
+    def members(self) -> tuple[Floats, Outcome]:
+        """The solver's, kept until it next takes points: copying the original problem's is costly."""
+        self._members = self._members or self.solver.members()
+        return self._members
+
+    def tell(self, y: Floats, outcome: Outcome) -> None:
+        self._members = None
+        self.solver.tell(y, outcome)
+
+    def inject(self, y: Floats, outcome: Outcome) -> None:
+        self._members = None
         self.solver.inject(y, outcome)
-        members, held = self.solver.members()
+
+    def holds(self, y: Floats, outcome: Outcome) -> Flags:
+        """Which of these evaluated points are among the members."""
+        members, held = self.members()
         alike = (outcome.f[:, None] == held.f).all(axis=2)  # spares comparing long rows that cannot match
         return np.array([(members[alike[k]] == y[k]).all(axis=1).any() for k in range(len(y))])
 

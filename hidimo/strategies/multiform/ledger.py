@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from hidimo.core.arrays import Flags, Floats
+from hidimo.core.arrays import Floats
 from hidimo.core.strategy import Task
 from hidimo.strategies.multiform.formulation import Brood, Formulation
 from hidimo.strategies.multiform.standings import Standings
@@ -21,11 +21,14 @@ class Ledger:
         self._survived: Counter[tuple[str, str, str]] = Counter()
         self._written = -np.inf
 
-    def count(self, kind: str, brood: Brood, survived: Flags) -> None:
-        assert brood.source
-        route = (brood.source.label, brood.form.label, kind)
-        self._sent[route] += len(survived)
-        self._survived[route] += int(survived.sum())
+    def count(self, **kinds: list[Brood]) -> None:
+        """A transferred point has survived if it is a member once all of its generation's have arrived."""
+        for kind, broods in kinds.items():
+            for brood in broods:
+                assert brood.source
+                route = (brood.source.label, brood.form.label, kind)
+                self._sent[route] += len(brood.y)
+                self._survived[route] += int(brood.form.holds(brood.y, brood.outcome).sum())
 
     def write(self, shares: Floats, generation_size: int) -> None:
         """Write if it is time, or if the budget may end within the next generation."""

@@ -114,15 +114,14 @@ class Multiform(Strategy):
             broods = children + migrants
             outcome = yield from evaluate(broods, task.space.dim)
             for brood in children:
-                brood.form.solver.tell(brood.y, brood.outcome)
+                brood.form.tell(brood.y, brood.outcome)
             finders = np.repeat([forms.index(each.form) for each in broods], [len(each.y) for each in broods])
             trends, joined = standings.update(outcome, finders)
 
-            for brood in migrants:
-                ledger.count("map", brood, brood.form.receive(brood.y, brood.outcome))
-            if lifting:
-                for brood in lifted(broods, joined, forms[-1]):
-                    ledger.count("lift", brood, brood.form.receive(brood.y, brood.outcome))
+            lifts = lifted(broods, joined, forms[-1]) if lifting else []
+            for brood in migrants + lifts:
+                brood.form.inject(brood.y, brood.outcome)
+            ledger.count(map=migrants, lift=lifts)
             migrants = transfers.migrants(children[-1].rows.stop, task.spent / task.budget)
 
             allocation.update(trends, standings.converged)

@@ -6,24 +6,26 @@ from hidimo.core.arrays import Flags, Floats, Ints
 from hidimo.core.outcome import Outcome
 from hidimo.strategies.multiform.formulation import Brood, Formulation
 
+_TOGETHER = 4  # maps wait for each other, since they share the cost of copying a population
+
 
 class LinearMap:
     """The W that minimises ‖W P - T‖² + λ‖W‖², for Q paired points: the columns of P and T, centred.
 
     W = T (PᵀP + λI)⁻¹ Pᵀ is never formed, as only the Q × Q system is small. λ is `ridge` times the
-    mean squared length of P's columns. The points are given as rows, and are overwritten.
+    mean squared length of P's columns. The pairs are `source[k]` and `target[partners[k]]`.
     """
 
-    def __init__(self, source: Floats, target: Floats, ridge: float) -> None:
-        self._source_mean, self._target_mean = source.mean(axis=0), target.mean(axis=0)
-        source -= self._source_mean
-        target -= self._target_mean
-        self._source, self._target, self._gram = source, target, source @ source.T
+    def __init__(self, source: Floats, target: Floats, partners: Ints, ridge: float) -> None:
+        self._mean, self._target, self._partners = source.mean(axis=0), target, partners
+        self._source = source - self._mean
+        self._gram = self._source @ self._source.T
         self._gram.flat[:: len(source) + 1] += ridge * self._gram.trace() / len(source) or 1.0
 
     def __call__(self, point: Floats) -> Floats:
-        weights = np.linalg.solve(self._gram, self._source @ (point - self._source_mean))
-        return self._target_mean + weights @ self._target
+        weights = np.linalg.solve(self._gram, self._source @ (point - self._mean))
+        weights += (1 - weights.sum()) / len(weights)  # the same as centring T, and adding its mean back
+        return weights @ self._target[self._partners]
 
 
 class Transfers:
@@ -42,17 +44,16 @@ class Transfers:
     def fit(self, shares: Floats) -> None:
         """Draw the pairs that earlier generations paid for. A target's chance follows its share."""
         count, self._maps = int(self._credit), []
-        self._credit -= count
-        if not count:
+        if count < min(_TOGETHER, len(self._targets)):
             return
-        for pair in (self._rng.exponential(size=len(self._targets)) / shares[self._targets]).argsort()[
-            :count
-        ]:
+        self._credit -= count
+        arrivals = self._rng.exponential(size=len(self._targets)) / shares[self._targets]
+        for pair in arrivals.argsort()[:count]:
             source, target = self._forms[self._sources[pair]], self._forms[self._targets[pair]]
-            (p, p_outcome), (t, t_outcome) = source.solver.members(), target.solver.members()
+            (p, p_outcome), (t, t_outcome) = source.members(), target.members()
             if paired := min(len(p), len(t)):
-                p, t = p[by_rank(p_outcome, paired)], t[by_rank(t_outcome, paired)]
-                self._maps.append((source, target, LinearMap(p, t, self._ridge)))
+                carry = LinearMap(p[by_rank(p_outcome, paired)], t, by_rank(t_outcome, paired), self._ridge)
+                self._maps.append((source, target, carry))
 
     def migrants(self, bred: int, progress: float) -> list[Brood]:
         """The image of each source's best member, or of one on its front, once so many points were bred."""
@@ -60,15 +61,15 @@ class Transfers:
         self._credit += self._rate * bred * (0.3 + 1.4 * progress)
         broods = []
         for source, target, carry in self._maps:
-            members, outcome = source.solver.members()
-            best = members[self._rng.integers((outcome.ranks() == 0).sum())]
+            members, outcome = source.members()
+            best = members[self._rng.integers((outcome.ranks() == 0).sum()) if outcome.f.shape[1] > 1 else 0]
             broods.append(Brood(target, carry(best).clip(0, 1)[None], source))
         return broods
 
 
 def by_rank(outcome: Outcome, count: int) -> Ints:
     """So many members, evenly from the best to the worst. Within a front they go by the first objective."""
-    order = np.lexsort((outcome.f[:, 0], outcome.ranks()))
+    order = np.lexsort((outcome.f[:, 0], outcome.ranks() if outcome.f.shape[1] > 1 else outcome.violation))
     return order[np.arange(count) * (len(order) - 1) // max(count - 1, 1)]
 
 
