@@ -1,6 +1,6 @@
 defaults:
   - problem: zdt1_epsilon
-  - strategy: remo
+  - strategy: auto
   - solver: null  # left out, the strategy picks its own
   - evaluation: default
   - executor: serial

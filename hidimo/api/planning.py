@@ -20,7 +20,7 @@ from hidimo.runtime.rules import Rules
 from hidimo.runtime.scaling import Scaling
 from hidimo.runtime.start import Start
 
-DEFAULT_STRATEGY = "remo"
+DEFAULT_STRATEGY = "auto"
 
 
 def make_plan(
