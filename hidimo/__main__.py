@@ -6,8 +6,8 @@ import signal
 import sys
 import textwrap
 from pathlib import Path
-from typing import NoReturn
 
+from hidimo.core.arguments import Parser
 from hidimo.core.errors import HidimoError, InputError
 
 _HELP = """\
@@ -46,11 +46,6 @@ _COMMANDS = {
 }
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}. See --help.")
-
-
 def main(arguments: list[str]) -> int:
     try:
         return _dispatch(arguments)
@@ -64,7 +59,7 @@ def main(arguments: list[str]) -> int:
 def _dispatch(arguments: list[str]) -> int:
     if arguments and arguments[0] in _COMMANDS:
         return importlib.import_module(_COMMANDS[arguments[0]]).main(arguments[1:])
-    parser = _Parser(add_help=False, allow_abbrev=False)
+    parser = Parser(prog="python -m hidimo", add_help=False, allow_abbrev=False)
     parser.add_argument("overrides", nargs="*")
     parser.add_argument("-h", "--help", action="store_true")
     parser.add_argument("-m", "--multirun", action="store_true")
@@ -129,9 +124,7 @@ def _help(config_dirs: list[str]) -> str:
 
     folders, lines = [str(CONF), *config_dirs], []
     for group in ("problem", "strategy", "solver", "evaluation", "executor", "experiment"):
-        names = sorted(
-            path.stem for folder in folders for path in Path(folder, group).glob("*.yaml")
-        )
+        names = sorted(path.stem for folder in folders for path in Path(folder, group).glob("*.yaml"))
         text = ", ".join(names)
         if group == "evaluation":
             text += f" (its settings: {', '.join(entry(group, 'default'))})"

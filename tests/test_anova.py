@@ -240,3 +240,10 @@ def test_the_terminal_prompt(monkeypatch, capsys):
     assert "closest: f4 = 0.5" in shown and "evaluated: f1 = 4.2" in shown and "ε = " in shown
     monkeypatch.setattr("sys.stdin", io.StringIO(""))
     assert interact.main(["problem=anova1"]) == 1
+
+
+@pytest.mark.parametrize("settings", [{"delta": 0.9}, {"n_subproblems": 5}])
+def test_a_split_that_cannot_be_had_does_not_waste_the_analysis(settings):
+    strategy = hidimo.strategies.Anova(**settings)
+    result = hidimo.minimize(hidimo.problems.anova_benchmark(1), strategy, budget=200)
+    assert "default rule" in result.notes[0] and len(result.product.shape) == 2

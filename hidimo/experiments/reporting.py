@@ -1,21 +1,16 @@
 """The command line's `report`."""
 
 import argparse
-from typing import NoReturn
 
 from hidimo.api.result import Result
+from hidimo.core.arguments import Parser
 from hidimo.core.errors import InputError
 from hidimo.evaluation.significance import TESTS
 from hidimo.experiments.loading import load
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}. See report --help.")
-
-
 def main(arguments: list[str]) -> int:
-    parser = _Parser(
+    parser = Parser(
         prog="python -m hidimo report",
         description="Write the page of a run or sweep, and a sweep's table as CSV, Markdown and LaTeX.",
         argument_default=argparse.SUPPRESS,

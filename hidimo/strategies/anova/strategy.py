@@ -141,11 +141,15 @@ class Anova(Strategy):
 
     def _split(self, task: Task, findings: Findings) -> Structure | None:
         """The structure to solve by, or None for the whole problem."""
-        findings.record(task, Splitting().split(findings.total, findings.unseen))  # in case the settings fail
-        structure = self.splitting().split(findings.total, findings.unseen)
+        insisted = self.delta is not None or self.n_subproblems is not None
+        try:
+            structure = self.splitting().split(findings.total, findings.unseen)
+        except InputError as error:  # only the analysis could tell, and it is paid for
+            task.note(f"{error} The default rule chose δ instead.")
+            structure, insisted = Splitting().split(findings.total, findings.unseen), False
+        findings.record(task, structure)
         if findings.doubt:
             task.note(f"The analysis did not converge: {findings.doubt}.")
-        insisted = self.delta is not None or self.n_subproblems is not None
         if findings.unseen.max() > _TRUSTED:
             task.note("Too many variables matter, so the rest of the budget went to the whole problem.")
             return None
