@@ -1,25 +1,30 @@
 """ANOVA-MOP's explorer: one sensitivity analysis, which δ cuts into blocks with no new evaluation."""
 
+import copy
+from contextlib import suppress
 from typing import Any
 
 from hidimo.api.analysis import Analysis, analyze
-from hidimo.api.minimize import Progress
 from hidimo.api.planning import as_problem
 from hidimo.charts import design, sensitivity
-from hidimo.core.errors import EvaluationError, OrderError
+from hidimo.core.arrays import Floats
+from hidimo.core.errors import OrderError
 from hidimo.core.problem import Problem
 from hidimo.notebook import controls, figures
 from hidimo.notebook.background import Job
 from hidimo.notebook.blocks import BlockFront, BlockFronts
 from hidimo.notebook.board import Card
 from hidimo.notebook.controls import AUTO
-from hidimo.notebook.exploring import told
 from hidimo.notebook.panel import Panel
-from hidimo.notebook.runs import Runs, Settings, batch_size
+from hidimo.notebook.runs import Runs, Settings
 from hidimo.notebook.sweeping import Sweep
 from hidimo.notebook.wishes import Wishes
 
 _DELTAS = (1e-6, 1e-5, 3e-5, 1e-4, 3e-4, 0.001, 0.01, 0.03, 0.1, 0.2, 0.3, 0.5)
+
+
+class _Stopped(BaseException):
+    """Raised by the objective, where an `Exception` would count as one failed evaluation."""
 
 
 class AnovaExplorer(Panel):
@@ -100,26 +105,29 @@ class AnovaExplorer(Panel):
         )
 
     def _analyse(self, job: Job, chosen: Settings) -> BlockFronts | None:
-        def watch(progress: Progress) -> bool:
-            if job.superseded and chosen == self._analysis_settings():
-                return self._worker.job.stopped  # only δ has moved, so this analysis is still wanted
-            if job.due():
-                self._say(*told("Analysis", progress))
-            return job.stopped
+        """None if the user stops it."""
+        if (key := tuple(chosen.values())) in self._analysed:
+            return self._analysed[key]
+        problem, budget, spent = self._runs.problem(chosen), chosen["evaluation.budget"], 0
 
-        if (key := tuple(chosen.values())) not in self._analysed and not job.stopped:
-            problem = self._runs.problem(chosen)
-            budget, seed, size = chosen["evaluation.budget"], chosen["seed"], batch_size(problem)
-            try:
-                found = analyze(
-                    problem, budget=budget, seed=seed, batch_size=size, callback=watch, progress=False
-                )
-            except EvaluationError:
-                if not self._worker.job.stopped:
-                    raise
-            if self._worker.job.stopped:
-                return None
-            self._analysed[key] = BlockFronts(found)
+        def watched(x: Floats) -> Any:
+            nonlocal spent
+            # Where only δ has moved, the analysis is still wanted, and goes on for the newer job.
+            owner = self._worker.job if chosen == self._analysis_settings() else job
+            if owner.stopped:
+                raise _Stopped
+            if owner.due():
+                self._say(f"Analysis: {spent:,} of at most {budget:,} evaluations", spent / budget)
+            spent += len(x) if problem.vectorized else 1
+            return problem.objective(x)  # type: ignore[misc]
+
+        stand_in = copy.copy(problem)
+        stand_in.objective = watched if problem.objective else None
+        with suppress(_Stopped):
+            self._analysed[key] = BlockFronts(
+                analyze(stand_in, budget=budget, seed=chosen["seed"], progress=False)
+            )
+        stand_in.objective = problem.objective
         return self._analysed.get(key)
 
     def _picked(self, card: str, series: str, point: int) -> None:

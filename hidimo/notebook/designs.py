@@ -1,5 +1,6 @@
 """One design, as a card and as a file."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
@@ -25,6 +26,7 @@ class Design:
         values: Its objectives and constraints, by name.
         evaluated: False if the values are a metamodel's predictions.
         answer: The design in the problem's own terms, if it has any.
+        notable: The names of the variables that the strategy found to matter, the most important first.
     """
 
     title: str
@@ -33,6 +35,7 @@ class Design:
     values: dict[str, float]
     evaluated: bool = True
     answer: dict[str, Any] = field(default_factory=dict)
+    notable: Sequence[str] = ()
 
     def save(self, folder: str | Path = ".") -> Path:
         """Write the first free `design-N.csv`, which `x0` can read. Predictions are left out."""
@@ -65,22 +68,25 @@ def design_of(result: Result, point: int, label: str) -> Design:
         result.variable_names,
         values,
         answer=result.answers[point] if result.answers else {},
+        notable=[row["variable"] for row in result._records.get("variables", ()) if "importance" in row],
     )
 
 
 def card(shown: Design, remark: str = "", clicked: bool = False) -> Card:
     answer = {name: value for name, value in shown.answer.items() if name not in shown.values}
     svg = answer.pop("svg", None)
-    few = len(shown.x) <= _MOST_LISTED
+    x = dict(zip(shown._names, shown.x.tolist(), strict=True))
+    listed = next((list(names) for names in (x, shown.notable) if 0 < len(names) <= _MOST_LISTED), [])
     predicted = "" if shown.evaluated else "The values are the metamodel's predictions."
+    rest = f"These are the variables that matter; the file has all {len(x):,}." * (0 < len(listed) < len(x))
     return Card(
         shown.title,
         facts=[(name, f"{value:.5g}") for name, value in shown.values.items()],
         paragraphs=[f"{name}: {_text(value, 400)}" for name, value in answer.items()],
-        views={} if few else {(): design.values(shown.x, shown.variable_names)},
-        table=[shown._names, [f"{value:.4g}" for value in shown.x]] if few else (),
+        views={} if listed else {(): design.values(shown.x, shown.variable_names)},
+        table=[listed, [f"{x[name]:.4g}" for name in listed]] if listed else (),
         picture=pages.picture(svg) if isinstance(svg, str) else None,
-        caption=f"{predicted} {remark}".strip(),
+        caption=" ".join(filter(None, (predicted, rest, remark))),
         button="Save as CSV",
         wide=True,
         shown_at_once=clicked,

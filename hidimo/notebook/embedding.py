@@ -7,8 +7,8 @@ from hidimo.notebook.runs import Settings
 from hidimo.notebook.sweeping import Sweep
 from hidimo.operators.embedding import EMBEDDINGS
 
-_DIMS = (1, 2, 5, 10, 20, 30, 50, 100, 200, 500)
-_PROBLEMS = [f"zdt{number}_{kind}" for kind in ("rotated", "epsilon") for number in (1, 2, 3)]
+_DIMS = (1, 2, 5, 10, 30, 50, 100, 200, 500)
+_PROBLEMS = [f"zdt{number}_{kind}" for kind in ("epsilon", "rotated") for number in (1, 2, 3)]
 
 
 class EmbeddingExplorer(StrategyExplorer):
@@ -23,7 +23,7 @@ class EmbeddingExplorer(StrategyExplorer):
         single = getattr(problem, "n_obj", 2) == 1
         solvers = ["cmaes", "de", "ga", "cso"] if single else ["nsga2", "moead", "spea2", "rvea", "smpso"]
         method = {
-            "strategy.dim": controls.slider("Dimension ϑ", _DIMS, 30, "How many numbers the solver searches"),
+            "strategy.dim": controls.slider("Dimension ϑ", _DIMS, 50, "How many numbers the solver searches"),
             "strategy.embedding": controls.menu("Embedding", list(EMBEDDINGS), "gaussian"),
             "solver": controls.menu("Solver", [*solvers, "random"], solvers[0]),
         }
@@ -32,7 +32,7 @@ class EmbeddingExplorer(StrategyExplorer):
             "problem.n_var": controls.menu("Variables", (500, 2000, 10_000, 50_000), 10_000),
         }
         super().__init__(problem, budget, method, benchmarks)
-        self.sweep = Sweep(self._runs, self._at, "ϑ", _DIMS, (2, 30))
+        self.sweep = Sweep(self._runs, self._at, "ϑ", _DIMS, (5, 100))
 
     def _at(self, dim: int) -> Settings:
         return {"strategy": "remo", **self._chosen(), "strategy.dim": dim}

@@ -94,7 +94,9 @@ class RunsPanel(Panel):
             if problem.n_obj == 1 and progress.feasible and len(progress.f):
                 curve.append((progress.evaluations, progress.f[0, 0]))
             if job.due():
-                self._say(*told(label, progress))
+                failed = f", {progress.failures:,} failed" * bool(progress.failures)
+                spent = f"{progress.evaluations:,} of {progress.budget:,} evaluations"
+                self._say(f"{label}: {spent}{failed}", progress.evaluations / progress.budget)
                 if len(progress.f):
                     self._preview(growing(problem, progress))
             return job.stopped
@@ -159,10 +161,3 @@ class StrategyExplorer(RunsPanel):
 def without_strategy(chosen: Settings) -> dict[str, Any]:
     """The settings for a baseline."""
     return {key: value for key, value in chosen.items() if not key.startswith("strategy")}
-
-
-def told(label: str, progress: Progress) -> tuple[str, float]:
-    """A line of progress, and the share that is done."""
-    failed = f", {progress.failures:,} failed" * bool(progress.failures)
-    text = f"{label}: {progress.evaluations:,} of {progress.budget:,} evaluations{failed}"
-    return text, progress.evaluations / progress.budget

@@ -35,9 +35,9 @@ class Judge:
         return short.get(indicator) or run_figures.indicator_title(self._first, indicator)
 
     def caption(self) -> str:
-        better = [f"{self.title(name)}: {wording.direction(self._first, name)}." for name in self.indicators]
-        sentences = [text[0].upper() + text[1:] for text in better]
-        return " ".join([*sentences, run_figures.point_caption(self.point)]).strip()
+        first, *others = self.indicators
+        sense = wording.direction(self._first, first).capitalize()
+        return f"{sense}{'; for IGD, lower' * bool(others)}. {run_figures.point_caption(self.point)}".strip()
 
     def score(self, result: Result, indicator: str) -> float | None:
         """None for a run with no feasible point."""
@@ -83,10 +83,13 @@ def progress_of(results: Results) -> Card:
     return Card.of(Figure("Convergence", dict(views.items()), judge.caption()))
 
 
+def notes(result: Result) -> list[Card]:
+    """What the strategy has to say, if anything."""
+    return [Card(f"What {result.strategy} found", paragraphs=result.notes, wide=True)] * bool(result.notes)
+
+
 def learned(result: Result) -> list[Card]:
-    """What the strategy has to say, and to show."""
-    notes = [Card("What the strategy found", paragraphs=result.notes, wide=True)] if result.notes else []
-    return [*notes, *map(Card.of, run_figures.learned_figures(result))]
+    return [Card.of(figure) for figure in run_figures.learned_figures(result)]
 
 
 def ending(results: Results) -> str:

@@ -1,7 +1,7 @@
 """A form for each group of `conf/`, made from its files: every option, every setting, and their comments."""
 
 import re
-from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import ipywidgets as widgets
@@ -14,22 +14,25 @@ from hidimo.notebook.controls import AUTO, Controls
 from hidimo.notebook.runs import spelled
 
 
-class Form(widgets.VBox):
-    """A menu of a group's options, above a field for each setting of the chosen one.
+class Form(widgets.HBox):
+    """A menu of a group's options, beside a field for each setting of the chosen one.
+
+    Args:
+        first: Stands in the menu's place, for a group that has only one option.
 
     Attributes:
         fields: By the command line's keys. A text field takes what an override would.
     """
 
-    def __init__(self, group: str, option: str, extra: Sequence[widgets.Widget] = ()) -> None:
+    def __init__(self, group: str, option: str, first: widgets.Widget | None = None) -> None:
         self._group = group
         options = {name: name for name in catalogue.options(group)}
         options = {"the strategy's own": AUTO, **options} if group == "solver" else options
         self.menu = controls.menu(group.capitalize(), options, option)
         self.menu.observe(lambda _: self._fill(), "value")
-        self._box = widgets.VBox().add_class("hidimo-fields")
+        self._box = controls.row([]).add_class("hidimo-fields")
         self._built: dict[str, tuple[Controls, dict[str, Any]]] = {}
-        super().__init__([self.menu, self._box, *extra])
+        super().__init__([first or self.menu, self._box])
         self.add_class("hidimo-form")
         self._fill()
 
@@ -70,16 +73,14 @@ def _fields(group: str, option: str) -> Controls:
             field = widgets.Text(placeholder="required" if default else "null")
         else:
             field = widgets.Text(spelled(default), placeholder=spelled(default))
-        field.description, field.tooltip = name, f"{name}: {comments[name]}" if name in comments else name
-        fields[f"{group}.{name}"] = field
+        fields[f"{group}.{name}"] = controls.labelled(field, name, comments.get(name, ""))
     return fields
 
 
 def _as_override(text: str) -> str:
     """Text that the command line would misread, such as a path with a comma or brackets, gets quotes."""
-    try:
-        if not OverridesParser.create().parse_override(f"key={text}").is_sweep_override():
+    with suppress(HydraException):
+        swept = OverridesParser.create().parse_override(f"key={text}").is_sweep_override()
+        if not swept and not re.match(r"[^'\"\[{].*\\", text):  # unquoted, a backslash would be an escape
             return text
-    except HydraException:
-        pass
     return "'" + re.sub(r"(\\*)('|$)", lambda found: found[1] * 2 + found[2].replace("'", "\\'"), text) + "'"

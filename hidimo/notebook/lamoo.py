@@ -17,21 +17,24 @@ _PROBLEMS = ("branin_currin", "vehicle_safety", "dtlz2_two")
 
 
 class LamooExplorer(StrategyExplorer):
-    """Moves Cp and the kernel, and steps through the iterations without running again.
+    """Moves Cp, the kernel and the sampler, and steps through the iterations without running again.
 
     Args:
         problem: Your own, in place of the menu of benchmarks.
         budget: Evaluations of each run.
     """
 
-    def __init__(self, problem: Problem | None = None, *, budget: int = 150) -> None:
+    def __init__(self, problem: Problem | None = None, *, budget: int = 100) -> None:
         method = {
             "strategy.cp": controls.slider(
                 "Exploration Cp", _CP, AUTO, "In units of hypervolume; 0 is greedy"
             ),
             "strategy.kernel": controls.menu("Kernel", list(KERNELS), "polynomial", "The shape of the cuts"),
+            "solver": controls.menu(
+                "Sampler", ("random", "cmaes", "bayes"), "random", "Proposes within the leaf"
+            ),
         }
-        self._iteration = controls.labelled(widgets.IntSlider(1, min=1, max=1), "Iteration")
+        self._iteration = controls.labelled(widgets.IntSlider(6, min=1, max=6), "Iteration")
         benchmarks = {"problem": controls.menu("Problem", _PROBLEMS, _PROBLEMS[0])}
         self._compared: tuple[Result | None, list[Card]] = None, []
         super().__init__(problem, budget, method, benchmarks, {"iteration": self._iteration})
@@ -47,9 +50,7 @@ class LamooExplorer(StrategyExplorer):
             remark = "There is none to draw: the run was too short, or the problem too large to be recorded."
             return [*self._compared[1], Card("Partition", paragraphs=[remark], wide=True)]
         slider = self._iteration
-        if slider.max != iterations[-1]:
-            at_the_end, slider.max = slider.value == slider.max, iterations[-1]
-            slider.value = slider.max if at_the_end else slider.value
+        slider.max = iterations[-1]
         spec = partition.partition(result._records, slider.value, objective_names=result.objective_names)
         plane = " The plane is that of the first two variables." * (result.x.shape[1] > 2)
         caption = (

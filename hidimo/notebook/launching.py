@@ -1,10 +1,10 @@
 """`python -m hidimo notebooks`: put the notebooks where the user can edit them, and open JupyterLab."""
 
-import argparse
 import shutil
 from pathlib import Path
 
 from hidimo.core import checks
+from hidimo.core.arguments import Parser
 from hidimo.core.errors import FolderError
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -15,13 +15,14 @@ NOTEBOOKS = (_PACKAGE if _PACKAGED else _PACKAGE.parent) / "notebooks"
 # JupyterLab would otherwise ask its makers for news, updates and extensions.
 _OFFLINE = {
     "news_url": None,
+    "app_settings_dir": Path(__file__).with_name("static") / "jupyterlab",
     "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
     "extension_manager": "readonly",
 }
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         "python -m hidimo notebooks",
         usage="%(prog)s [FOLDER] [--copy-only] [JUPYTERLAB OPTIONS]",
         description="Copy the notebooks into FOLDER, keeping any that are there, and open them in "

@@ -12,7 +12,7 @@ _DIMS = {
     **{f"{dim} each": (dim,) for dim in (5, 10, 25, 50, 100)},
     **{", ".join(map(str, dims)): dims for dims in ((5, 50), (5, 10, 25, 50), (5, 25, 100, 500))},
 }
-_PROBLEMS = ("ackley", "rastrigin", "griewank", "elliptic", "zdt1_rotated", "zdt2_rotated", "zdt3_rotated")
+_PROBLEMS = ("ackley", "rastrigin", "griewank", "elliptic", "zdt1_epsilon", "zdt3_epsilon", "zdt1_rotated")
 
 
 class MultiformExplorer(StrategyExplorer):
@@ -35,7 +35,7 @@ class MultiformExplorer(StrategyExplorer):
             ),
         }
         benchmarks = {
-            "problem": controls.menu("Problem", _PROBLEMS, "zdt3_rotated"),
+            "problem": controls.menu("Problem", _PROBLEMS, "zdt3_epsilon"),
             "problem.n_var": controls.menu("Variables", (500, 1000, 5000, 10_000), 1000),
         }
         super().__init__(problem, budget, method, benchmarks)
@@ -48,7 +48,7 @@ class MultiformExplorer(StrategyExplorer):
 
     def _draw(self, results: figures.Results) -> list[Card]:
         first, *rest = figures.compared(results)
-        shares = [card for card in figures.learned(next(iter(results.values()))) if card.views]
+        shares = figures.learned(next(iter(results.values())))
         return [first, *shares[:1], *rest, *shares[1:]]
 
 

@@ -14,7 +14,7 @@ Settings = Mapping[str, Any]  # by the command line's keys, such as "strategy.di
 Watch = Callable[[Problem, Progress], bool]
 
 _MOST_BYTES = 2**29  # of remembered designs
-_SMALL_BATCH = 10
+_SMALL_BATCH = 10  # Stop and progress act between batches
 _composing = threading.Lock()  # Hydra registers its resolvers globally
 
 
@@ -33,11 +33,6 @@ def spelled(value: Any) -> str:
 
 def command(settings: Settings) -> str:
     return shlex.join(["python", "-m", "hidimo", *overrides(settings)])
-
-
-def batch_size(problem: Problem) -> int | None:
-    """Stop and progress act between batches, so a function that takes one point at a time gets small ones."""
-    return None if problem.vectorized else _SMALL_BATCH
 
 
 class Runs:
@@ -69,7 +64,7 @@ class Runs:
             composing.build(job["strategy"], "strategy"),
             job["solver"] and composing.build(job["solver"], "solver"),
             seed=job["seed"],
-            batch_size=batch_size(problem),
+            batch_size=None if problem.vectorized else _SMALL_BATCH,
             callback=lambda progress: watch(problem, progress),
             progress=False,
             **job["evaluation"],

@@ -20,7 +20,7 @@ class SparseExplorer(StrategyExplorer):
         budget: Evaluations of each run.
     """
 
-    def __init__(self, problem: Problem | None = None, *, budget: int = 5000) -> None:
+    def __init__(self, problem: Problem | None = None, *, budget: int = 10_000) -> None:
         method = {
             "strategy.hidden": controls.slider(
                 "Hidden size K", (AUTO, *_HIDDEN), AUTO, "The size of the codes"

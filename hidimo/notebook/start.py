@@ -25,8 +25,12 @@ class Explorer(StrategyExplorer):
         super().__init__(as_problem(problem), budget, method, {})
 
     def _plan(self, chosen: Settings) -> dict[str, Settings]:
-        return {chosen["strategy"]: chosen}
+        """Strategies that were tried with these settings stay on show, for comparison."""
+        others = {name: {**chosen, "strategy": name} for name in catalogue.options("strategy")}
+        return {chosen["strategy"]: chosen} | {
+            name: each for name, each in others.items() if self._runs.seen(each)
+        }
 
     def _draw(self, results: figures.Results) -> list[Card]:
-        (result,) = results.values()
-        return [*figures.compared(results), *figures.learned(result)]
+        result = next(iter(results.values()))
+        return [*figures.compared(results), *figures.notes(result), *figures.learned(result)]

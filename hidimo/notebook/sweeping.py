@@ -125,9 +125,8 @@ class Sweep(Panel):
                 v: [s for run in runs if (s := judge.score(run, name)) is not None]
                 for v, runs in found.items()
             }
-            views[(judge.title(name),)] = convergence.against_setting(
-                {"": scores}, judge.title(name), self._symbol
-            )
+            spec = convergence.against_setting({"": scores}, judge.title(name), self._symbol)
+            views[(judge.title(name),)] = spec | {"height": 190}
         caption = f"The median and the quartiles of the seeds. {judge.caption()}"
         quality = Card.of(Figure(f"Quality against {self._symbol}", dict(views.items()), caption))
         self._medians = {self._label(value): _median(runs, judge) for value, runs in found.items()}

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import ipywidgets as widgets
-
 from hidimo.api import wording
 from hidimo.api.result import Result
 from hidimo.notebook import controls, figures
@@ -27,11 +25,9 @@ class Workbench(RunsPanel):
         self._seed = controls.seed()
         chosen = {"problem": "zdt1_rotated", "strategy": "remo", "solver": AUTO}
         self._forms = {group: Form(group, option) for group, option in chosen.items()}
-        self._forms["evaluation"] = Form("evaluation", "default", [self._seed])
+        self._forms["evaluation"] = Form("evaluation", "default", self._seed)
         buttons = [controls.button("Run", self.run, primary=True), controls.button("Clear", self.clear)]
-        super().__init__(
-            Runs(), {}, [widgets.HBox(list(self._forms.values())).add_class("hidimo-forms")], buttons
-        )
+        super().__init__(Runs(), {}, list(self._forms.values()), buttons)
         # For each problem, the settings of its runs by label, and the runs that were drawn.
         self._benches: dict[str, tuple[dict[str, Settings], dict[str, Result]]] = {}
         self._planned: dict[str, Settings] = {}
@@ -94,8 +90,9 @@ class Workbench(RunsPanel):
         commands = Card(
             "Commands", code=lines, caption="Each repeats a run, and saves it in a folder.", wide=True
         )
-        latest = figures.learned(results[self._latest]) if self._latest in results else []
-        return [*figures.compared(results), _table(results), commands, *latest]
+        latest = results.get(self._latest)
+        learned = [*figures.notes(latest), *figures.learned(latest)] if latest else []
+        return [*figures.compared(results), _table(results), commands, *learned]
 
 
 def _label(method: Settings) -> str:

@@ -16,11 +16,11 @@ function fitted(spec, room, usual) {
     return { ...spec, vconcat: spec.vconcat.map((part) => (stretches(part) ? { ...part, width: room - 70 } : part)) };
   }
   if (!stretches(spec) || spec.layer?.some((part) => part.encoding?.x?.scale === null)) return spec;
-  return { ...spec, width: room, autosize: { type: "fit-x", contains: "padding" } };
+  return { ...spec, width: room, height: Math.min(spec.height, 260), autosize: { type: "fit-x", contains: "padding" } };
 }
 
 function table([header, ...rows]) {
-  const numeric = header.map((_, k) => rows.every((row) => /^(-?[\d.,]+(e[+-]?\d+)?( s| ms)?)?$/.test(row[k])));
+  const numeric = header.map((_, k) => rows.length > 1 && rows.every((row) => /^(-?[\d.,]+(e[+-]?\d+)?( s| ms)?)?$/.test(row[k])));
   const line = (tag) => (row) => make("tr", "", ...row.map((text, k) => make(tag, numeric[k] ? "number" : "", text)));
   const body = make("tbody", "", ...rows.map(line("td")));
   return make("div", "hidimo-scroll", make("table", "", make("thead", "", line("th")(header)), body));
@@ -90,6 +90,7 @@ class CardView {
     const [turn, target] = [++this.turn, make("div")];
     // Drawn aside and then swapped in, so that a growing front does not flicker.
     let drawn;
+    this.node.ariaBusy = "true";
     try {
       drawn = await window.hidimoVega(target, spec, { ...options, downloadFileName: this.card.title });
     } catch (error) {
@@ -104,6 +105,7 @@ class CardView {
       if (point !== undefined) this.model.send({ action: "pick", card: this.card.title, series, point });
     });
     this.chart.replaceChildren(target);
+    this.node.ariaBusy = "false";
   }
 
   close() {
