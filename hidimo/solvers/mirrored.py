@@ -18,7 +18,9 @@ from hidimo.solvers.population import check_population
 
 _WIDEST = 0.25  # of the radius and of the stride, as a share of the box's width
 _BYTE_DEVIATION = 73.9  # of a uniform byte: drawing those is far quicker than drawing normal numbers
-_CLEARANCE = 10  # samples differ from the mean by so many deviations of the noise
+_ADAPTATION = 0.3  # the most by which a generation changes the logarithm of the stride
+_AVERAGED = 0.2  # under noise, the share of the generations over which the mean is averaged
+_CLEARANCE = 7  # samples differ from the mean by so many deviations of the noise
 
 
 @dataclass
@@ -83,14 +85,14 @@ class MirroredEs(LocalSearch):
             lost = samples.failed.all()
             self.stride = min(self.stride * (0.5 if lost else 2), _WIDEST)
         elif self._heading is not None:  # if the last heading still leads down, the stride was too short
-            self.stride = min(self.stride * np.exp(-RATE * np.tanh(slopes[0] / spread)), _WIDEST)
+            self.stride = min(self.stride * np.exp(-_ADAPTATION * np.tanh(slopes[0] / spread)), _WIDEST)
         elif self.smoothing < 2 and not self._noise and outcome.feasible.all():
             self.stride = self._parabolic_stride(samples.f[:, 0] - middle.f[0, 0], radius)
         self._generation += 1
         if not self._noise:
             self.accept(points, outcome)
         elif not middle.failed[0]:
-            self.x = self.x + (points[-1] - self.x) / (1 + 0.15 * self._generation)
+            self.x = self.x + (points[-1] - self.x) / (1 + _AVERAGED * self._generation)
             self.outcome = middle[:1]
         self._mean, self._heading = _advance(
             self._mean, draws, weights * (self.stride / _BYTE_DEVIATION), 2 * radius
@@ -155,6 +157,3 @@ def _advance(mean: Floats, draws: np.ndarray, weights: Floats, slack: float) -> 
         heading[j] = np.rint(scale * step[j])
         step[j] = min(max(mean[j] + step[j], -slack), 1 + slack)
     return step, heading
-
-
-RATE = 0.3

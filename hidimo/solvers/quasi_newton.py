@@ -70,17 +70,24 @@ class QuasiNewton(LocalSearch):
         x, dim, levels = self.x, self.space.dim, self.space.levels
         width = np.maximum(self._width, (levels > 0) / np.maximum(levels, 1))
         ahead = np.clip(np.where(x + width <= 1, x + width, x - width), 0, 1)
-        behind = np.clip(2 * x - ahead, 0, 1) if self._central else x
-        points = np.tile(x, (1 + self._central, dim, 1))
-        for side, values in zip(points, (ahead, behind), strict=False):
-            np.fill_diagonal(side, values)
-        outcome = yield points.reshape(-1, dim)
-        here, values = np.hstack([self.outcome.f, self.outcome.g]), np.hstack([outcome.f, outcome.g])
-        values[outcome.failed] = here
-        ahead = np.where(outcome.failed[:dim], x, ahead)
-        behind = np.where(outcome.failed[-dim:], x, behind)
-        rise = values[:dim] - (values[dim:] if self._central else here)
-        return (rise / np.where(ahead != behind, ahead - behind, np.inf)[:, None]).T
+        behind = np.clip(2 * x - ahead, 0, 1)
+        here = np.hstack([self.outcome.f, self.outcome.g])
+        ends, values = np.array([x, x]), np.tile(here, (2, dim, 1))
+        wanted = np.array([np.full(dim, True), np.full(dim, self._central)])
+        for _ in range(2):  # where one side fails, the other is asked
+            sides, variables = np.nonzero(wanted)
+            moved, points = np.where(sides, behind[variables], ahead[variables]), np.tile(x, (len(sides), 1))
+            points[np.arange(len(sides)), variables] = moved
+            outcome = yield points
+            fine = sides[~outcome.failed], variables[~outcome.failed]
+            ends[fine], values[fine] = (
+                moved[~outcome.failed],
+                np.hstack([outcome.f, outcome.g])[~outcome.failed],
+            )
+            wanted = ~wanted & (ends[0] == ends[1])
+            if not wanted.any():
+                break
+        return ((values[0] - values[1]) / np.where(ends[0] != ends[1], ends[0] - ends[1], np.inf)[:, None]).T
 
     def _learn(self, jacobian: Floats) -> None:
         """BFGS's update for the Lagrangian. Too much curvature is unlearned slowly, so it is scaled away."""

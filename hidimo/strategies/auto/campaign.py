@@ -34,6 +34,7 @@ class Campaign:
         self.diagnosis = diagnosis
         self._line_up()
         self._climbing = _CLIMBING[1]
+        self._centre = np.full(self.task.space.dim, 0.5)
         self._reached: list[Floats] = []
 
     def one_objective(self) -> Spending[None]:
@@ -100,19 +101,16 @@ class Campaign:
         """An end that will not part from the opposite one lies on a plateau, so approach it from the centre."""
         ledger = self.ledger
         goal, opposite = (Goal.only(chosen, *ledger.frame()) for chosen in (objectives, ~objectives))
-        attempt, before = self._attempt(goal), ledger.best(goal)[1]
-        if (
-            self.diagnosis.structure == LOW_RANK
-            and ledger.best(opposite)[0] is attempt.point
-            and self._room() > 0
-        ):
+
+        def stuck() -> bool:
+            paid = (ledger.best(goal)[1].f - ledger.best(opposite)[1].f)[0]
+            return bool((paid <= 6 * ledger.noise[: len(paid)])[~objectives].all())
+
+        attempt = self._attempt(goal)
+        if self.diagnosis.structure == LOW_RANK and self._room() > 0 and stuck():
             yield from self._climb(attempt, share / 4)
-            if (ledger.best(goal)[1].f <= before.f).all():
-                centre = np.full(self.task.space.dim, 0.5)
-                attempt, share = (
-                    Attempt(replace(goal), centre, goal((yield from ledger.evaluate([centre])))),
-                    1.5 * share,
-                )
+            if stuck():
+                attempt, share = (yield from self._attempt_from(self._centre, replace(goal))), 1.5 * share
         yield from self._cycle(attempt, share)
         return attempt
 
@@ -153,15 +151,23 @@ class Campaign:
         self._explorers = lineup.explorers(self.ledger, self.diagnosis, self.solver)
 
     def _first_attempt(self) -> Spending[Attempt]:
-        """From the best compromise; for a sparse optimum from zero, if only a constraint speaks against that."""
-        ledger = self.ledger
+        """From the best compromise so far, unless the verdict names a better place to start."""
+        ledger, task, structure = self.ledger, self.task, self.diagnosis.structure
         point, outcome = ledger.best(Goal(ledger.frame()[0], ledger.spread))
-        if self.diagnosis.structure == SPARSE and self.task.space.n_con:
-            zero = yield from ledger.evaluate([self.task.space.zero])
+        if structure == SPARSE and task.space.n_con:  # a constraint alone should not rule out zero
+            zero = yield from ledger.evaluate([task.space.zero])
             if ((zero.f - outcome.f) / ledger.spread).sum() < 0:
-                point, outcome = self.task.space.zero, zero
+                point, outcome = task.space.zero, zero
+        elif structure == LOW_RANK and task.space.n_obj > 1 and not task.known:
+            centre = yield from ledger.evaluate(
+                [self._centre]
+            )  # the best random point often lies on a plateau
+            point, outcome = (point, outcome) if centre.failed[0] else (self._centre, centre)
         goal = Goal.loose(outcome.f[0], ledger.spread)
         return Attempt(goal, point, goal(outcome))
+
+    def _attempt_from(self, point: Floats, goal: Goal) -> Spending[Attempt]:
+        return Attempt(goal, point, goal((yield from self.ledger.evaluate([point]))))
 
     def _attempt(self, goal: Goal) -> Attempt:
         point, outcome = self.ledger.best(goal)

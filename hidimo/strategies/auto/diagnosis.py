@@ -54,7 +54,7 @@ def diagnose(ledger: Ledger) -> Spending[Diagnosis]:
             rest = "very little" if found.residue.any() or ledger.noisy else "nothing"
             evidence = f"{len(found):,} of the {space.dim:,} variables moved the result, and all the others together changed {rest}."
             return Diagnosis(FEW, evidence, found)
-    traders = found[_trade(found, space.n_obj) & (len(found) < space.dim)]
+    traders = found[found.trade(space.n_obj) & (len(found) < space.dim)]
 
     if space.holds_zero.mean() > 0.9:
         support = yield from probes.variables_that_leave_zero(ledger, int(_SCREENING * task.remaining))
@@ -87,11 +87,13 @@ def revise(ledger: Ledger, diagnosis: Diagnosis, best: Floats) -> Spending[Diagn
         if len(more):
             evidence = f"Near the best point, {len(more):,} more variables turned out to matter."
             return Diagnosis(FEW, evidence, replace(found + more, residue=found.residue))
-    elif diagnosis.structure == NONE and space.dim >= 40 and space.holds_zero.mean() > 0.9:
-        distance = np.abs(best - space.zero)
-        lit = np.flatnonzero(distance > np.where(space.levels > 0, 0.5 / space.levels.clip(1), 1e-3))
+    elif diagnosis.structure in (NONE, LOW_RANK) and space.dim >= 40 and space.holds_zero.mean() > 0.9:
+        distances = np.abs([ledger.points[row] - space.zero for row in task.rng.choice(ledger.leaders(), 5)])
+        is_lit = distances > np.where(space.levels > 0, 0.5 / space.levels.clip(1), 1e-3)
+        row = is_lit.sum(axis=1).argsort()[-2]
+        distance, lit = distances[row], np.flatnonzero(is_lit[row])
         if len(lit) < _FEW_NON_ZEROS * min(space.dim, task.spent / 6) and task.spent > 0.3 * task.budget:
-            evidence = f"After much search, only {len(lit):,} of the {space.dim:,} variables of the best point are not zero."
+            evidence = f"After much search, only {len(lit):,} of the {space.dim:,} variables of a typical best point are not zero."
             effects = np.repeat(distance[lit, None], len(found.residue), axis=1)
             return Diagnosis(SPARSE, evidence, Findings(lit, effects, found.residue))
     return diagnosis
@@ -109,12 +111,7 @@ def _explains_all(found: Findings, dim: int, n_obj: int) -> bool:
         return True
     # Variables that only trade one objective for another stand out in many a problem with no structure.
     together = np.sqrt(np.nansum(found.effects**2, axis=0))
-    return not _trade(found, n_obj).all() and bool((found.residue <= _FAINT * together).all())
-
-
-def _trade(found: Findings, n_obj: int) -> np.ndarray:
-    effects = found.effects[:, :n_obj]
-    return (effects > 0).any(axis=1) & (effects < 0).any(axis=1)
+    return not found.trade(n_obj).all() and bool((found.residue <= _FAINT * together).all())
 
 
 def _blocks(found: Findings, n_obj: int) -> list[Ints]:

@@ -24,8 +24,11 @@ class Goal:
 
     @classmethod
     def loose(cls, anchor: Floats, scale: Floats) -> "Goal":
-        """For the way to the front, on which it hardly matters where one arrives."""
-        return cls(anchor, scale, softness=0.3, blend=1.0)
+        """For the way to the front, on which it hardly matters where one arrives.
+
+        With more than two objectives it does: a loose goal slips into a corner, which is hard to leave.
+        """
+        return cls(anchor, scale, softness=0.3, blend=1.0) if len(scale) <= 2 else cls(anchor, scale)
 
     @classmethod
     def only(cls, objectives: Flags, ideal: Floats, scale: Floats) -> "Goal":

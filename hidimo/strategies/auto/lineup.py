@@ -16,55 +16,51 @@ from hidimo.strategies.auto.diagnosis import LOW_RANK, SPARSE, Diagnosis
 from hidimo.strategies.auto.ledger import Ledger
 from hidimo.strategies.auto.race import Runner
 from hidimo.strategies.auto.runners import Climber, Evolver, Explorer
+from hidimo.strategies.auto.screening import without
 from hidimo.strategies.auto.views import Hashed, Subset, Together, View
 
 EMBEDDING = 64  # dimensions
-_LARGEST_HESSIAN = 1000
-_LARGEST_POPULATION = 50_000  # variables; a population of more takes too much memory
+_LARGEST_HESSIAN = 1000  # variables
+_LARGEST_POPULATED = 50_000  # variables; a population of more takes too much memory
 
 
 def climbers(ledger: Ledger, diagnosis: Diagnosis) -> list[Climber]:
     """Local searches, apart for the variables that stood out and for the others, since their scales differ."""
     space, found = ledger.task.space, diagnosis.found
-    others = np.setdiff1d(np.arange(space.dim), found.variables)
+    others = without(np.arange(space.dim), found.variables)
     chosen = list(_local_searches(ledger, found.variables))
     if diagnosis.structure == LOW_RANK:
         chosen += _low_rank_searches(ledger, others)
     elif diagnosis.structure == SPARSE and len(others):
-        # The others belong at zero, but the screen may have missed some; and if it was exact, that is unlikely.
-        chosen.append(_coordinates(ledger, others, thorough=found.residue.any() or len(found) <= space.n_obj))
-        chosen[-1].keenness = 4.0
+        # The others belong at zero, but for those that the screen missed: few, if its last groups were silent.
+        chosen.append(_coordinates(ledger, others, thorough=found.residue.any()))
+        chosen[-1].keenness = 20 if found.residue.any() else 1
     elif not diagnosis.others_idle:
         chosen += [*_local_searches(ledger, others), *_together(ledger, others)]
     averaging = [climber for climber in chosen if isinstance(climber.solver, MirroredEs)]
-    if ledger.noisy and averaging:
-        averaging[0].trusted, averaging[0].patience, averaging[0].keenness = True, np.inf, 20.0
+    if ledger.noisy and averaging:  # its gains are real even when they are too small to measure
+        averaging[0].trusted, averaging[0].patience, averaging[0].keenness = True, np.inf, 20
     return chosen
 
 
 def spreaders(ledger: Ledger, diagnosis: Diagnosis) -> list[Runner]:
-    """Moves that work on the whole front."""
+    """Moves that work on the whole front. Under noise, only those that cannot undo the climbers' work."""
     space = ledger.task.space
-    bits, several = space.levels == 2, space.n_obj > 1
+    bits, several, aligned = space.levels == 2, space.n_obj > 1, diagnosis.structure != LOW_RANK
     chosen: list[Runner] = []
+    if several and aligned and not bits.all():
+        chosen.append(moves.Slide(ledger, diagnosis.found))
     if several and not bits.all():
         chosen += [moves.Blend(ledger), moves.Shift(ledger)]
-    if several and not bits.all() and diagnosis.structure != LOW_RANK:
-        chosen.insert(0, moves.Slide(ledger, diagnosis.found.variables, diagnosis.found.effects))
-    if several and diagnosis.structure != LOW_RANK:
+    if several and aligned:
         chosen.append(moves.Mix(ledger, diagnosis.blocks))
-    if bits.any() or (
-        space.holds_zero.all()
-        and diagnosis.structure != LOW_RANK
-        and not diagnosis.others_idle
-        and not ledger.noisy
-    ):
+    if bits.any() or (space.holds_zero.all() and not diagnosis.others_idle and not ledger.noisy):
         chosen.append(moves.Toggle(ledger))
     return chosen
 
 
 def explorers(ledger: Ledger, diagnosis: Diagnosis, solver: Solver) -> list[Runner]:
-    """Searches with a population, for what local ones cannot do: ripples, ridges and combinatorial choices."""
+    """Searches with a population, for what defeats local ones: ripples, ridges and combinatorial choices."""
     space, budget, found = ledger.task.space, ledger.task.budget, diagnosis.found.variables
     variables = found if diagnosis.others_idle or len(found) > space.n_obj else np.arange(space.dim)
     ordered = _ordered(ledger, variables)
@@ -72,34 +68,27 @@ def explorers(ledger: Ledger, diagnosis: Diagnosis, solver: Solver) -> list[Runn
     if ledger.noisy and space.n_obj > 1 and len(ordered):
         return chosen
     if len(ordered):
-        view: View = Subset(space, ordered)
-        chosen.append(Explorer(ledger, "wide mirrored search", _ever_wider(), view))
-        if len(ordered) > (2 * EMBEDDING if diagnosis.structure == LOW_RANK else _LARGEST_POPULATION):
-            view = Hashed(space, ordered, EMBEDDING, ledger.task.rng)
-        else:
-            view = Subset(space, ordered)
+        chosen.append(Explorer(ledger, "wide mirrored search", _ever_wider(), Subset(space, ordered)))
+        embed = len(ordered) > (2 * EMBEDDING if diagnosis.structure == LOW_RANK else _LARGEST_POPULATED)
+        view = Hashed(space, ordered, EMBEDDING, ledger.task.rng) if embed else Subset(space, ordered)
         scalar = solver if solver.objectives == "one" else Cmaes()
         if budget > 50 * min(view.space.dim, 200):
             chosen.append(Explorer(ledger, type(scalar).__name__, iter([scalar]), view))
-    if diagnosis.structure == LOW_RANK and space.dim < budget / 4:  # in case the verdict is wrong
-        chosen.append(_coordinates(ledger, variables, thorough=False))
-    if (
-        (solver.objectives != "one" or not len(ordered))
-        and len(variables) <= _LARGEST_POPULATION
-        and budget >= 2000
-    ):
+    populous = len(variables) <= _LARGEST_POPULATED and budget >= 2000
+    if populous and (solver.objectives != "one" or not len(ordered)):
         chosen.append(Evolver(ledger, solver, Subset(space, variables)))
     return chosen
 
 
 def _local_searches(ledger: Ledger, variables: Ints) -> Iterator[Climber]:
-    """Mirrored samples cost nothing per variable, a Hessian undoes ill-conditioning, coordinates do for the rest."""
+    """A Hessian undoes ill-conditioning, mirrored samples cost nothing per variable, coordinates mind no kink."""
     space, budget = ledger.task.space, ledger.task.budget
     ordered, reals = _ordered(ledger, variables), variables[space.levels[variables] == 0]
-    if len(ordered) >= space.n_obj:
-        yield Climber(ledger, "mirrored search", MirroredEs(), Subset(space, ordered), 200)
-    if 0 < len(reals) <= min(_LARGEST_HESSIAN, max(budget / 25, min(budget / 8, EMBEDDING))):
+    affordable = min(_LARGEST_HESSIAN, max(budget / 25, min(budget / 8, EMBEDDING)))
+    if 0 < len(reals) <= affordable:
         yield _quasi_newton(ledger, Subset(space, reals))
+    if len(ordered) >= space.n_obj:
+        yield Climber(ledger, "mirrored search", MirroredEs(), Subset(space, ordered), patience=200)
     if len(variables):
         yield _coordinates(ledger, variables, thorough=True)
 
@@ -107,13 +96,14 @@ def _local_searches(ledger: Ledger, variables: Ints) -> Iterator[Climber]:
 def _low_rank_searches(ledger: Ledger, variables: Ints) -> Iterator[Climber]:
     """Mirrored samples find the subspace unaided, and an embedding that holds it makes a Hessian affordable."""
     space, budget = ledger.task.space, ledger.task.budget
-    reals = variables[space.levels[variables] == 0]
-    yield Climber(ledger, "mirrored search", MirroredEs(), Subset(space, _ordered(ledger, variables)), 300)
-    if len(reals) > EMBEDDING and budget > 30 * EMBEDDING:
-        small = len(reals) <= min(_LARGEST_HESSIAN, budget / 100)
-        yield _quasi_newton(
-            ledger, Subset(space, reals) if small else Hashed(space, reals, EMBEDDING, ledger.task.rng)
-        )
+    ordered, reals = _ordered(ledger, variables), variables[space.levels[variables] == 0]
+    yield Climber(ledger, "mirrored search", MirroredEs(), Subset(space, ordered), patience=300)
+    if 0 < len(reals) <= min(_LARGEST_HESSIAN, budget / 100):
+        yield _quasi_newton(ledger, Subset(space, reals))
+    elif len(reals) > EMBEDDING and budget > 30 * EMBEDDING:
+        yield _quasi_newton(ledger, Hashed(space, reals, EMBEDDING, ledger.task.rng))
+    if space.dim < budget / 8:  # in case the verdict is wrong, or the optimum is sparse as well
+        yield _coordinates(ledger, variables, thorough=False)
 
 
 def _quasi_newton(ledger: Ledger, view: View) -> Climber:
@@ -125,14 +115,9 @@ def _quasi_newton(ledger: Ledger, view: View) -> Climber:
 def _coordinates(ledger: Ledger, variables: Ints, thorough: bool) -> Climber:
     budget = ledger.task.budget
     block, sweep = int(np.clip(budget / 300, 4, 32)), len(variables) + 3 * len(_ordered(ledger, variables))
+    patience = min(2 * sweep, budget / 10) if thorough else block
     view = Subset(ledger.task.space, variables)
-    return Climber(
-        ledger,
-        "coordinate search",
-        CoordinateSearch(block),
-        view,
-        min(2 * sweep, budget / 10) if thorough else block,
-    )
+    return Climber(ledger, "coordinate search", CoordinateSearch(block), view, patience)
 
 
 def _together(ledger: Ledger, variables: Ints) -> Iterator[Climber]:
@@ -143,7 +128,7 @@ def _together(ledger: Ledger, variables: Ints) -> Iterator[Climber]:
 def _ever_wider() -> Iterator[Solver]:
     for restart in count():
         size = min(restart, 3)
-        yield MirroredEs(0.25, 12 << size, 4 * 1.3**size)
+        yield MirroredEs(sigma=0.25, pairs=12 << size, smoothing=4 * 1.3**size)
 
 
 def _ordered(ledger: Ledger, variables: Ints) -> Ints:

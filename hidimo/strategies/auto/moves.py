@@ -9,8 +9,11 @@ from hidimo.core.outcome import Outcome
 from hidimo.strategies.auto.goal import Attempt
 from hidimo.strategies.auto.ledger import Ledger, Spending
 from hidimo.strategies.auto.race import Runner
+from hidimo.strategies.auto.screening import Findings
 
 _BATCH = 100
+_NEWEST = 0.35  # the share of parents that are the best point for the latest goal
+_KINDS = ((1, 0), (0, 1), (1, 1))  # of toggle: on, off, and both
 
 
 class Move(Runner):
@@ -32,7 +35,7 @@ class Move(Runner):
         for _ in range(max(count // size, 1)):
             self._leaders, self._extent = ledger.leaders(), ledger.frame()[1]
             newest = attempt.goal(ledger.outcome).order()[0]
-            rows = np.where(self.rng.random(size) < 0.35, newest, self.rng.choice(self._leaders, size))
+            rows = np.where(self.rng.random(size) < _NEWEST, newest, self.rng.choice(self._leaders, size))
             parents: Outcome = ledger.outcome[rows]
             outcome = yield from ledger.evaluate(self.change(self.gather(rows), rows).clip(0, 1))
             worse = outcome.violation > parents.violation
@@ -96,11 +99,10 @@ class Slide(Move):
 
     name = "sliding variables that trade objectives"
 
-    def __init__(self, ledger: Ledger, suspects: Ints, effects: Floats) -> None:
+    def __init__(self, ledger: Ledger, found: Findings) -> None:
         super().__init__(ledger)
         self._trade = np.full(self.space.dim, 0.01 / self.space.dim)
-        effects = effects[:, : self.space.n_obj]
-        self._trade[suspects] = np.where((effects > 0).any(axis=1) & (effects < 0).any(axis=1), 0.3, 0.02)
+        self._trade[found.variables] = np.where(found.trade(self.space.n_obj), 0.3, 0.02)
 
     def change(self, points: Floats, rows: Ints) -> Floats:
         n, most = len(rows), self.space.n_obj - 1
@@ -129,24 +131,24 @@ class Toggle(Move):
         rng, zero, bits = self.rng, self.space.zero, self.space.levels == 2
         self._changes = []
         for point in points:
+            # Now and then from nothing: among many non-zeros, what one of them is worth may never show.
+            afresh = not bits.any() and rng.random() < 0.2
+            if afresh:
+                point[:] = zero
             lit = np.where(bits, (point >= 0.5) != (zero >= 0.5), point != zero)
             on, off = np.flatnonzero(lit), np.flatnonzero(~lit)
             count = 1 if rng.random() < 0.6 else int((2 + len(on) / 4) ** rng.random())
-            kind = rng.integers(3) if len(on) and len(off) else int(len(on) > 0)
-            added = self._pick(off, count * (kind != 1), 1)
-            dropped = self._pick(on, count * (kind != 0), -1)
-            values = rng.random(len(added))
-            values = (
-                zero[added] + (values - zero[added]) * 0.05 ** rng.random(len(added)).round() ** rng.random()
-            )
+            adding, dropping = _KINDS[rng.integers(3) if len(on) and len(off) else int(len(on) > 0)]
+            added, dropped = self._pick(off, count * adding, 1), self._pick(on, count * dropping, -1)
+            towards = rng.integers(2, size=len(added)) - zero[added]  # one bound or the other
+            values = zero[added] + towards * 10 ** rng.uniform(-1.3, 0.5, len(added))
             point[added], point[dropped] = np.where(bits[added], 1 - zero[added], values), zero[dropped]
-            self._changes.append((added, dropped))
+            self._changes.append((added[:0], dropped) if afresh else (added, dropped))
         return points
 
     def learn(self, change: Floats) -> None:
         for (added, dropped), total in zip(self._changes, change.sum(axis=1), strict=True):
-            if np.isfinite(total):
-                count = len(added) + len(dropped)
+            if np.isfinite(total) and (count := len(added) + len(dropped)):
                 for variables, sign in ((added, -1), (dropped, 1)):
                     self._trials[variables] += 1 / count**2
                     rate = 1 / (count**2 * self._trials[variables].clip(1, 3))

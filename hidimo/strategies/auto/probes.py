@@ -5,7 +5,7 @@ import numpy as np
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.outcome import Outcome
 from hidimo.strategies.auto.ledger import Ledger, Spending
-from hidimo.strategies.auto.screening import Findings, Screen
+from hidimo.strategies.auto.screening import Findings, Screen, without
 
 _PILOTS = 10  # small groups that show what an ordinary variable does
 _FIRST_GROUPS = 6
@@ -41,7 +41,7 @@ def variables_that_matter(ledger: Ledger, allowance: int) -> Spending[Findings]:
     singly, most = dim <= min(64, allowance // 2), _affordable(ledger, dim, allowance)
     found, first, background = Findings.none(ledger), True, not singly
     for _ in range(_ROUNDS if singly or most else 0):
-        screen, others = _far_moves(ledger, rng.random(dim)), np.setdiff1d(np.arange(dim), found.variables)
+        screen, others = _far_moves(ledger, rng.random(dim)), without(np.arange(dim), found.variables)
         if not len(others) or not (yield from screen.begin()):
             continue
         if background:
@@ -59,7 +59,7 @@ def variables_that_matter(ledger: Ledger, allowance: int) -> Spending[Findings]:
 
 def overlooked(ledger: Ledger, point: Floats, known: Ints) -> Spending[Findings]:
     """Variables other than the known ones that move an output at this point."""
-    screen, others = _far_moves(ledger, point), np.setdiff1d(np.arange(len(point)), known)
+    screen, others = _far_moves(ledger, point), without(np.arange(len(point)), known)
     if not len(others) or not (yield from screen.begin()):
         return Findings(known[:0], np.empty((0, len(ledger.noise))), np.zeros(len(ledger.noise)))
     return (yield from screen.sift(_dealt(ledger, others, 2), len(known) + 10))
@@ -84,8 +84,8 @@ def _leave_zero(ledger: Ledger, pool: Ints, allowance: int) -> Spending[Findings
     if screen.mirrored and np.any(screen.scatter):
         return found
     for _ in range(_ROUNDS):
-        pool = np.setdiff1d(pool, found.variables)
-        more = yield from screen.sift(_dealt(ledger, pool, _FIRST_GROUPS), most - len(found))
+        pool = without(pool, found.variables)
+        more = yield from screen.sift(_dealt(ledger, pool, _FIRST_GROUPS), most - len(found), partial=True)
         found += more
         if not len(more) or ledger.task.spent > until:
             break
@@ -98,7 +98,7 @@ def _leave_zero(ledger: Ledger, pool: Ints, allowance: int) -> Spending[Findings
     if uneven.any() and (allowance := until - ledger.task.spent) > _FEWEST:
         size = np.clip((screen.drift / np.where(uneven, screen.scatter, np.inf)).max() ** 2, 4, 32)
         groups = _dealt(
-            ledger, np.setdiff1d(pool, found.variables), int(min(len(pool) / size, 0.6 * allowance)) + 1
+            ledger, without(pool, found.variables), int(min(len(pool) / size, 0.6 * allowance)) + 1
         )
         found += yield from screen.shortlist(groups, allowance - len(groups))
     return found

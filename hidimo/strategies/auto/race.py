@@ -19,18 +19,22 @@ class Runner(ABC):
 
     Attributes:
         patience: After so many evaluations without a gain it rests, until the next race.
-        keenness: Its share while it gains nothing, as a multiple of the usual one.
-        rate: Its gain per evaluation in its last turn.
-        benched: For how many more races it sits out.
+        keenness: Its share while it gains nothing, as a multiple of the usual one. A keen one is never benched.
+        trusted: Under noise it goes first, and its point is taken unless it is clearly worse.
+        rate: Its gain per evaluation of late; infinite until it has had a turn.
+        form: Its rate over its last race, as a share of the winner's.
+        defeats, benched: How many races in a row it lost badly, and how many it has yet to sit out.
     """
 
     name: str
     patience: float = np.inf
     keenness: float = 1.0
+    trusted: bool = False
     rate: float = np.inf
-    recently_spent: float = 0.0
-    benched: int = 0
+    form: float = 0.5
     defeats: int = 0
+    benched: int = 0
+    recently_spent: float = 0.0
 
     @abstractmethod
     def turn(self, attempt: Attempt, count: int) -> Spending[None]:
@@ -43,33 +47,37 @@ class Race:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger, self.task = ledger, ledger.task
         self.stage = "probes"
-        self._goal: Goal | None = None
         self.totals: Counter[str] = Counter()
+        self._goal: Goal | None = None
         self._unrecorded: dict[str, tuple[int, float]] = {}
         self._booked = self._recorded = self.task.spent
 
     def climb(
         self, runners: Sequence[Runner], attempt: Attempt, allowance: float, negligible: float
     ) -> Spending[float]:
-        """Race for the attempt's goal. One that adds next to nothing sits out ever more of the next races."""
-        racing = [runner for runner in runners if not runner.benched]
+        """Race for the attempt's goal, and return the gain. One that keeps losing sits out ever more races."""
+        racing = sorted(
+            (each for each in runners if not each.benched), key=lambda each: -each.form - each.trusted
+        )
+        new_goal, self._goal = attempt.goal is not self._goal, attempt.goal
         for runner in runners:
             runner.benched = max(runner.benched - 1, 0)
-            if attempt.goal is not self._goal:  # what was gained for another goal says little
+            if new_goal:  # what was gained for another goal says little
                 runner.rate, runner.recently_spent = np.inf, 0.0
-        self._goal = attempt.goal
         gains, costs = yield from self._run(racing, attempt, allowance, negligible, for_goal=True)
-        rates = {runner: gains[runner] / costs[runner] for runner in costs}
-        best = max(rates.values(), default=0)
-        for runner, rate in rates.items():
-            beaten = rate < _LEAST_SHARE * best and best > negligible and runner.keenness == 1
-            runner.defeats = runner.defeats + 1 if beaten else 0
-            runner.benched = runner.defeats - (runner.defeats > 0)
+        best = max((gains[runner] / costs[runner] for runner in costs), default=0)
+        if best <= negligible and new_goal and not self.ledger.noisy:
+            return sum(gains.values())  # the goal was already met, which is nobody's fault
+        for runner in costs:
+            runner.form = gains[runner] / costs[runner] / max(best, negligible)
+            runner.defeats = runner.defeats + 1 if runner.form < _LEAST_SHARE and runner.keenness == 1 else 0
+            runner.benched = max(runner.defeats - 1, 0)
         return sum(gains.values())
 
     def spread(self, runners: Sequence[Runner], attempt: Attempt, allowance: float) -> Spending[float]:
-        """Race for what the whole front gains."""
-        return sum((yield from self._run(runners, attempt, allowance, 0.0, for_goal=False))[0].values())
+        """Race for what the whole front gains, and return that."""
+        gains, _ = yield from self._run(runners, attempt, allowance, 0.0, for_goal=False)
+        return sum(gains.values())
 
     def book(self, gain: float = 0.0, flush: bool = False) -> None:
         """Charge what was spent since the last booking to the present stage."""
@@ -85,12 +93,12 @@ class Race:
     def _run(
         self, runners: Sequence[Runner], attempt: Attempt, allowance: float, negligible: float, for_goal: bool
     ) -> Spending[tuple[dict[Runner, float], dict[Runner, int]]]:
-        """Until the allowance is spent or all rest. Returns the gains of those that had a turn."""
+        """Until the allowance is spent or all rest. Returns the gains and costs of those that had a turn."""
         ledger, task = self.ledger, self.task
         until, fruitless = task.spent + allowance, dict.fromkeys(runners, 0)
         gains: dict[Runner, float] = defaultdict(float)
         costs: dict[Runner, int] = defaultdict(int)
-        usual = np.clip(task.budget / 80, 80 if ledger.noisy else 12, 400)
+        usual = np.clip(task.budget / 80, 60 if ledger.noisy else 12, 400)
         while task.spent < until and (awake := [each for each in runners if fruitless[each] < each.patience]):
             runner, front, cost, start = _next(awake), ledger.outcome, attempt.cost, task.spent
             self.stage = runner.name
@@ -98,12 +106,12 @@ class Race:
             spent = max(task.spent - start, 1)
             gain = max(attempt.gain_since(cost) if for_goal else ledger.gain_since(front), 0)
             self.book(gain)
-            # Gains can be rare, so one fruitless turn is not the end; its patience is.
-            lucky = for_goal and not gain and np.isfinite(runner.rate + runner.patience)
-            runner.rate = 0.7 * runner.rate if lucky else gain / spent
+            # Gains can be rare, so until its patience is out a fruitless turn only lowers a rate.
+            unlucky = not gain and np.isfinite(runner.rate + runner.patience)
+            runner.rate = 0.7 * runner.rate if unlucky else gain / spent
+            fruitless[runner] = 0 if gain > negligible * spent else fruitless[runner] + spent
             gains[runner] += gain
             costs[runner] += spent
-            fruitless[runner] = 0 if gain > negligible * spent else fruitless[runner] + spent
             for each in runners:
                 each.recently_spent = _MEMORY * each.recently_spent + spent * (each is runner)
         return gains, costs

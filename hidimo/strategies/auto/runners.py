@@ -20,13 +20,7 @@ _VALLEY = 2e-3  # a wide search whose samples are this narrow has chosen its val
 
 
 class Climber(Runner):
-    """A local search that goes on from the attempt's point, whoever found it.
-
-    Attributes:
-        trusted: Under noise its point is taken unless it is clearly worse, since it averages as it goes.
-    """
-
-    trusted = False
+    """A local search that goes on from the attempt's point, whoever found it."""
 
     def __init__(self, ledger: Ledger, name: str, solver: LocalSearch, view: View, patience: float) -> None:
         self.ledger, self.view, self.patience, self.name = ledger, view, patience, f"{name} on {view.name}"
@@ -41,7 +35,9 @@ class Climber(Runner):
             solver.unsettle()
         elif attempt.point is not self._seen or (ledger.noisy and not self.trusted):
             solver.move_to(self.view.through(attempt.point), attempt.cost)
-        until = ledger.task.spent + min(max(count, 52 * isinstance(solver, MirroredEs)), self.patience)
+        if isinstance(solver, MirroredEs):  # it needs a few generations to adapt its stride
+            count = max(count, min(2 * count, 52))
+        until = ledger.task.spent + min(count, self.patience)
         while solver.busy or ledger.task.spent < until:
             codes = solver.ask()
             solver.tell(codes, goal((yield from ledger.evaluate(codes, self.view, admit=not ledger.noisy))))

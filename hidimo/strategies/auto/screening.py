@@ -37,6 +37,11 @@ class Findings:
     def __getitem__(self, rows: Flags) -> "Findings":
         return Findings(self.variables[rows], self.effects[rows], self.residue)
 
+    def trade(self, n_obj: int) -> Flags:
+        """Which of them made one objective better and another worse."""
+        effects = self.effects[:, :n_obj]
+        return (effects > 0).any(axis=1) & (effects < 0).any(axis=1)
+
     def __add__(self, later: "Findings") -> "Findings":
         later = later[~np.isin(later.variables, self.variables)]
         variables = np.append(self.variables, later.variables)
@@ -77,15 +82,15 @@ class Screen:
             self.drift = np.median((effects / sizes)[fine], axis=0) if drifts else 0.0
             effects -= self.drift * sizes
             typical = 1.5 * np.median(np.abs(effects[fine]), axis=0)
-            self.scatter = np.where(typical > 3 * self._floor, typical / np.sqrt(sizes.mean()), 0)
+            self.scatter = np.where(typical > 4 * self._floor, typical / np.sqrt(sizes.mean()), 0)
         return effects
 
-    def sift(self, groups: list[Ints], most: int, effects: Floats | None = None) -> Spending[Findings]:
-        """Halve the groups that stand out, down to single variables. Gives up beyond `most` of them."""
-        effects = (yield from self._effects(groups)) if effects is None else effects
+    def sift(self, groups: list[Ints], most: int, partial: bool = False) -> Spending[Findings]:
+        """Halve the groups that stand out, down to single variables. Beyond `most` of them it gives up, or with
+        `partial` keeps to those of most effect."""
+        effects = yield from self._effects(groups)
         tolerance = _SURPRISE * np.maximum(self._floor, self.scatter * np.sqrt(len(groups[0])))
         tolerance += 0.5 * np.abs(self.drift) * len(groups[0]) * (np.asarray(self.scatter) > 0)
-        exact = not (self.ledger.noisy or np.any(self.scatter))
 
         def stand_out(effects: Floats) -> Flags:
             return ~(np.abs(effects) <= tolerance).all(axis=1)
@@ -94,10 +99,13 @@ class Screen:
         residue[residue <= _SURPRISE * self._floor] = 0
         while True:
             live = np.flatnonzero(stand_out(effects))
+            if len(live) > most and not partial:
+                return Findings.none(self.ledger)
+            if len(live) > most:
+                surprise = np.nan_to_num(np.abs(effects[live]) / np.maximum(tolerance, 1e-100)).max(axis=1)
+                live, residue = live[surprise.argsort()[::-1][: max(most, 0)]], np.full(len(residue), np.inf)
             groups, effects = [groups[k] for k in live], effects[live]
             large = _sizes(groups)[:, 0] > 1
-            if len(groups) > most:
-                return Findings.none(self.ledger)
             if not large.any():
                 variables = np.array([group[0] for group in groups], np.int64)
                 return Findings(variables, np.where(np.abs(effects) <= tolerance, 0, effects), residue)
@@ -106,7 +114,7 @@ class Screen:
             left = yield from self._effects(lefts)
             right = effects[large] - left
             # Where one half has all of the effect or none of it, that tells the other half's too.
-            unknown = (stand_out(left) & stand_out(right)) | np.isnan(right).any(axis=1) | (not exact)
+            unknown = (stand_out(left) & stand_out(right)) | np.isnan(right).any(axis=1) | self.ledger.noisy
             right[unknown] = yield from self._effects([rights[k] for k in np.flatnonzero(unknown)])
             groups = [groups[k] for k in np.flatnonzero(~large)] + lefts + rights
             effects = np.vstack([effects[~large], left, right])
@@ -137,6 +145,10 @@ class Screen:
             return points
 
         return decode
+
+
+def without(variables: Ints, known: Ints) -> Ints:
+    return variables[~np.isin(variables, known)]  # `setdiff1d` takes a hundred times as long on a million
 
 
 def _sizes(groups: list[Ints]) -> Ints:
