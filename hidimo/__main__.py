@@ -6,6 +6,7 @@ import signal
 import sys
 import textwrap
 from pathlib import Path
+from types import FrameType
 
 from hidimo.core.arguments import Parser
 from hidimo.core.errors import HidimoError, InputError
@@ -132,6 +133,12 @@ def _help(config_dirs: list[str]) -> str:
     return _HELP.format(groups="\n".join(lines))
 
 
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    """SIGTERM is a scheduler's Ctrl-C. It must work in a background job too, where SIGINT is ignored."""
+    handler = signal.getsignal(signal.SIGINT)
+    (handler if callable(handler) else signal.default_int_handler)(number, frame)
+
+
 if __name__ == "__main__":
-    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))  # a scheduler's Ctrl-C
+    signal.signal(signal.SIGTERM, _interrupt)
     sys.exit(main(sys.argv[1:]))

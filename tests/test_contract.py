@@ -15,6 +15,8 @@ from tests.support import Bowls, bowls
 
 # Methods that fit a model at every step get a budget that keeps this suite quick.
 BUDGETS = {"bayes": 23, "lamoo": 93}
+PAIRS = [(name, None) for name in catalogue.options("strategy")]
+PAIRS += [("none", name) for name in catalogue.options("solver")]
 
 
 def budget_of(method):
@@ -33,19 +35,18 @@ def accepts(strategy, solver, n_obj):
 
 
 def methods():
-    pairs = [(name, None) for name in catalogue.options("strategy")]
-    pairs += [("none", name) for name in catalogue.options("solver")]
-    return [
-        pytest.param((*pair, n), id=f"{pair[0]}-{pair[1] or 'own'}-{n}") for pair in pairs for n in (1, 2)
-    ]
+    suited = [(*pair, n_obj) for pair in PAIRS for n_obj in (1, 2) if accepts(*pair, n_obj)]
+    return [pytest.param(each, id=f"{each[0]}-{each[1] or 'own'}-{each[2]}") for each in suited]
 
 
 @pytest.fixture(params=methods())
 def method(request):
-    if not accepts(*request.param):
-        assert accepts(*request.param[:2], 3 - request.param[2]), "refuses one objective and several"
-        pytest.skip("not made for this number of objectives")
     return request.param
+
+
+@pytest.mark.parametrize("pair", PAIRS, ids=str)
+def test_it_takes_one_objective_or_several(pair):
+    assert accepts(*pair, 1) or accepts(*pair, 2)
 
 
 def solve(method, problem, **settings):

@@ -20,7 +20,7 @@ def simulate(x):
     with open("calls", "a") as log:
         log.write("x")
     if str(os.path.getsize("calls")) in os.environ.get("DIE_AT", "").split():
-        os.kill(int(os.environ.get("PARENT", os.getpid())), getattr(signal, os.environ["SIGNAL"]))
+        os.kill(os.getpid(), getattr(signal, os.environ["SIGNAL"]))
     return None if x[0] > 0.9 else (x[1], 1 - x[1] + (x[2:] ** 2).sum())
 """
 JOB = [
@@ -47,7 +47,7 @@ def test_after_kill_and_ctrl_c_the_front_is_byte_for_byte_the_same(tmp_path, mon
     monkeypatch.setenv("SIGNAL", "SIGKILL")
     assert cli(*JOB, cwd=tmp_path).returncode == -signal.SIGKILL
     (folder,) = (tmp_path / "runs").iterdir()
-    monkeypatch.setenv("SIGNAL", "SIGINT")
+    monkeypatch.setenv("SIGNAL", "SIGTERM")  # takes the way of Ctrl-C, and is not ignored in background jobs
     stopped = cli(*JOB, cwd=tmp_path)
     assert stopped.returncode == 130 and "python -m hidimo resume" in stopped.stderr
     assert "Traceback" not in stopped.stderr

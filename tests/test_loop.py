@@ -114,10 +114,13 @@ def test_ask_and_tell_is_minimize_and_survives_misuse():
     )
 
 
-def test_tell_takes_constraints_and_none_for_a_failed_point():
+@pytest.mark.parametrize(
+    "values", [([[1, 1], None, [0, 0]], [-1, None, 1]), [([1, 1], -1), None, ([0, 0], 1)]]
+)
+def test_tell_takes_constraints_and_none_for_a_failed_point(values):
     optimizer = Optimizer(Problem(None, 0, 1, 2, 2, n_con=1), "none", budget=3)
     optimizer.ask()
-    optimizer.tell([[1, 1], None, [0, 0]], [-1, None, 1])
+    optimizer.tell(*values) if isinstance(values, tuple) else optimizer.tell(values)
     result = optimizer.result()
     assert (result.f.tolist(), result.failures) == ([[1, 1]], 1)
 

@@ -84,7 +84,8 @@ class Optimizer:
         """Give the values of the points last asked, in their order.
 
         Args:
-            f: Objectives, (n, n_obj), or (n,) for one; or the pair `(f, g)`. NaN or None marks a failure.
+            f: Objectives, (n, n_obj), or (n,) for one. NaN or None marks a failure. With
+                constraints also the pair `(f, g)`, or a list of one such pair for each point.
             g: Constraints, (n, n_con).
 
         Raises:

@@ -36,6 +36,8 @@ class Measured:
         rows = () if count is None else (count,)
         if answer is None or (count is None and isinstance(answer, float) and not np.isfinite(answer)):
             return cls.failure(problem, count or 1, f"{source} {answer}")
+        if problem.n_con and count and _is_list_of_pairs(answer, count):
+            answer = tuple([pair and pair[side] for pair in answer] for side in (0, 1))
         if not problem.n_con:
             values = _table(answer, rows, problem.n_obj, "n_obj", source)
         elif isinstance(answer, tuple | list) and len(answer) == 2:
@@ -52,6 +54,15 @@ class Measured:
         errors = {int(row): f"{source} {values[row][~finite[row]][0]}" for row in failed}
         values[failed] = np.nan
         return cls(values, errors)
+
+
+def _is_list_of_pairs(answer: Any, count: int) -> bool:
+    """As `[objective(point) for point in x]` gives."""
+    return (
+        isinstance(answer, list)
+        and len(answer) == count
+        and all(each is None or (isinstance(each, tuple) and len(each) == 2) for each in answer)
+    )
 
 
 def _table(answer: Any, rows: tuple[int, ...], width: int, setting: str, source: str) -> Floats:

@@ -3,7 +3,6 @@
 import os
 import re
 import shlex
-import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -44,7 +43,6 @@ def sweep(
 
 def main(arguments: Sequence[str], config_dirs: composing.Folders = (), config_name: str = "config") -> int:
     """The command line's `-m`. The exit code is 1 if any run failed."""
-    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))  # a scheduler's Ctrl-C
     grid = Grid(arguments, config_dirs, config_name)
     plan = _Sweep(grid, None)
     skipped = len(grid.runs) - len(plan.attempts)

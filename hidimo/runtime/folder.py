@@ -72,7 +72,7 @@ class RunFolder:
             journal = Journal(path)
             stored.check_version(journal.header.get("format_version"), self.path)
             self._refuse_newer_result()
-            if not self._gave_up():
+            if (journal.last_batch or journal.restart) and not self._gave_up():
                 self._refuse_changes(journal.header["config"], plan.config)
                 return self._adopt(journal, plan)
         header = {"kind": "header", "format_version": stored.FORMAT_VERSION, "config": plan.config}
