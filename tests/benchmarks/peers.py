@@ -37,3 +37,21 @@ def score(problem, front, indicator):
     from hidimo.runtime.rules import Rules
 
     return Rules(1).yardstick(problem).score(front, [indicator])[indicator]
+
+
+def mended_evox_cso(population, lower, upper):
+    """EvoX 1.4.1 draws its CSO's velocities once and never updates them, which would be no fair rival."""
+    from evox.algorithms import CSO
+
+    class Mended(CSO):
+        def init_step(self):
+            self.velocity.zero_()
+            super().init_step()
+
+        def step(self):
+            before = self.pop.clone()
+            super().step()
+            moved = (self.pop != before).any(dim=1)
+            self.velocity[moved] = (self.pop - before)[moved]
+
+    return Mended(population, lower, upper, phi=0.1)

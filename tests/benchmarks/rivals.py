@@ -22,7 +22,7 @@ from hidimo.core.outcome import Outcome
 from hidimo.core.space import Space
 from hidimo.operators.lattice import simplex_lattice
 from hidimo.strategies import Coevolution, Lmea, Wof
-from tests.benchmarks.peers import pymoo_front, score
+from tests.benchmarks.peers import mended_evox_cso, pymoo_front, score
 
 # Tian, Lu, Zhang, Tan and Jin, table III: mean IGD on SMOP1 and SMOP3 with 1,000 variables.
 SMOP = {
@@ -156,22 +156,7 @@ def evox_best(make, problem, budget, seed):
 
 
 def evox_cso(*run):
-    from evox.algorithms import CSO
-
-    class Mended(CSO):
-        """EvoX 1.4.1 draws the velocities once and never updates them, which would be no fair check."""
-
-        def init_step(self):
-            self.velocity.zero_()
-            super().init_step()
-
-        def step(self):
-            before = self.pop.clone()
-            super().step()
-            moved = (self.pop != before).any(dim=1)
-            self.velocity[moved] = (self.pop - before)[moved]
-
-    return evox_best(lambda ones: Mended(100, 0 * ones, ones, phi=0.1), *run)
+    return evox_best(lambda ones: mended_evox_cso(100, 0 * ones, ones), *run)
 
 
 def evox_es(*run):
