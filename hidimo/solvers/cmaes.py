@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import xxhash
 
 from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.outcome import Outcome
-from hidimo.core.solver import Region, Solver
+from hidimo.core.solver import Region
 from hidimo.core.space import Space
 from hidimo.operators.folding import fold, unfold
 from hidimo.operators.selection import dominance
+from hidimo.solvers.distribution import Distribution
 from hidimo.solvers.population import check_population
 from hidimo.solvers.regional import rows_inside, sample_near
 
@@ -21,7 +23,7 @@ _MOST_DOUBLINGS = 5
 
 
 @dataclass
-class Cmaes(Solver):
+class Cmaes(Distribution):
     """Starts at the best injected point, or else at the centre; restarts are uniform.
 
     Args:
@@ -29,8 +31,6 @@ class Cmaes(Solver):
         population: Points per generation; by default 4 + 3 ln(dim).
         diagonal: Learn only variances, in linear time and memory. By default, above 200 variables.
     """
-
-    objectives = "one"
 
     sigma: float = 0.15
     population: int | None = None
@@ -51,45 +51,34 @@ class Cmaes(Solver):
             checks.fits_in_memory(5 * space.dim**2, what, "Set solver.diagonal=true.")
 
     def setup(self) -> None:
+        super().setup()
         self._search: Any = None
         self._restarts = 0
         self._start = np.full(self.space.dim, 0.5)
-        self._x = np.empty((0, self.space.dim))
-        self._outcome = Outcome.of(np.empty((0, 1)), np.empty((0, self.space.n_con)))
 
     def ask(self) -> Floats:
         if self._search is None:
             population = self._first_population(self.space.dim) << min(self._restarts, _MOST_DOUBLINGS)
             self._search = self._new_search(self._start, population)
-        self._samples = self._search.ask()
-        return fold(np.array(self._samples))[:, : self.space.dim]
+        self._samples = self._search.ask_geno()  # `ask` would also copy and file every sample
+        return fold(self._samples)[:, : self.space.dim]
 
-    def tell(self, x: Floats, outcome: Outcome) -> None:
-        self._x, self._outcome = x, outcome
+    def _update(self, outcome: Outcome) -> None:
         values = outcome.penalized()[:, 0]
         with warnings.catch_warnings(action="ignore"):
-            self._search.tell(self._samples, values.tolist())
+            self._search.tell(self._samples, values.tolist(), check_points=False)
             stalled = self._search.stop()
         if stalled or 0 < np.ptp(values) < 1e-13 * np.abs(values).min():  # only rounding noise is left
             self._search, self._start = None, self.rng.random(self.space.dim)
             self._restarts += 1
 
-    def inject(self, x: Floats, outcome: Outcome) -> None:
-        """A point that beats the last generation sets the start, or later joins the next generation."""
-        everyone = Outcome.join(self._outcome, outcome)
-        best = everyone.order()[0] - len(self._outcome)
-        if best < 0 or outcome.failed[best]:
-            return
-        self._x, self._outcome = np.vstack([self._x, x[[best]]]), Outcome.join(self._outcome, outcome[[best]])
+    def _move_to(self, x: Floats) -> None:
+        """Once the search has begun, the point joins the next generation instead."""
         if self._search is None:
-            self._start = x[best].copy()
+            self._start = x.copy()
         else:
             self._search.pop_injection_solutions.clear()
-            self._search.inject([unfold(self._padded(x[best]), self._search.mean)], force=True)
-
-    def members(self) -> tuple[Floats, Outcome]:
-        order = self._outcome.order()
-        return self._x[order], self._outcome[order]
+            self._search.inject([unfold(self._padded(x), self._search.mean)], force=True)
 
     def propose(self, region: Region, x: Floats, outcome: Outcome, count: int) -> Floats:
         """As in LaMOO: a fresh search, updated once with the region's least dominated points."""
@@ -135,4 +124,13 @@ class Cmaes(Solver):
             "signals_filename": "",
             "verbose": -9,
         }
-        return cma.CMAEvolutionStrategy(unfold(start, np.full(len(start), 0.5)), self.sigma, options)
+        search = cma.CMAEvolutionStrategy(unfold(start, np.full(len(start), 0.5)), self.sigma, options)
+        for table in vars(search).values():
+            if isinstance(table, cma.utilities.utils.SolutionDict):
+                table.key = _fingerprint
+        return search
+
+
+def _fingerprint(x: Floats | int) -> int:
+    """pycma looks each sample up several times, and its own hash would take a quarter of the time."""
+    return x if isinstance(x, int) else xxhash.xxh3_64_intdigest(np.ascontiguousarray(x).data)
