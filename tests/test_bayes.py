@@ -13,7 +13,7 @@ from hidimo.solvers import Bayes
 from hidimo.solvers.bayes import fitting
 from hidimo.solvers.bayes.targets import fitted_targets
 from hidimo.solvers.bayes.tiling import undominated_boxes
-from hidimo.strategies import Lamoo, Remo
+from hidimo.strategies import Anova, Lamoo, Remo
 from hidimo.strategies.lamoo.regions import Boundary, Cell
 from tests.support import bowls
 
@@ -197,6 +197,14 @@ def test_rembo_for_two_objectives_beats_random_search_and_leaves_torch_alone():
     assert (torch.random.get_rng_state() == state).all()
 
 
+def test_anova_hands_it_the_blocks():
+    def objective(x):
+        return (x[0] - 0.3) ** 2, (x[1] - 0.6) ** 2 + (x[2] - 0.2) ** 2
+
+    result = hidimo.minimize(hidimo.Problem(objective, 0, 1, 4, 2), Anova(), "bayes", budget=50)
+    assert result.records["structure"]["blocks"].iloc[-1] == 2 and result.f.sum(axis=1).min() < 1e-3
+
+
 @pytest.mark.parametrize(
     ("problem", "solver", "budget", "message"),
     [
@@ -204,6 +212,7 @@ def test_rembo_for_two_objectives_beats_random_search_and_leaves_torch_alone():
         (bowls(), {}, 3000, "3,000 evaluations.*strategy=lamoo solver=cmaes"),
         (bowls(7), {"acquisition": "ehvi"}, 50, "7 objectives.*parego"),
         (bowls(2), {"reference_point": [1, 2, 3]}, 50, "one value per objective"),
+        (bowls(2), {"acquisition": "qehvi", "batch": 20}, 50, "batches of 20"),
         (bowls(2), {"reference_point": 3}, 50, "must be a list"),
         (bowls(2), {"acquisition": "ehiv"}, 50, "Did you mean 'ehvi'"),
     ],

@@ -58,8 +58,12 @@ def cheap(seeds):
     yield row("LaMOO + random, 300", lamoo, RandomSearch(), 300, seeds)
     yield row("NSGA-II of 10, 300", lambda _: "none", Nsga2(10), 300, seeds)
     yield row("LaMOO + NSGA-II of 10, 300", lamoo, Nsga2(10), 300, seeds)
-    yield row("CMA-ES, 1,000", alone, Cmaes(), 1000, seeds)
+
+
+def cmaes(seeds):
+    yield HEADER
     yield row("LaMOO + CMA-ES, 1,000", lamoo, Cmaes(), 1000, seeds)
+    yield row("CMA-ES, 1,000", alone, Cmaes(), 1000, seeds)
 
 
 def bayesian(seeds):
@@ -68,6 +72,12 @@ def bayesian(seeds):
     warm_up()
     yield row("LaMOO + bayes", lamoo, Bayes(), 100, seeds)
     yield row("bayes", alone, Bayes(), 100, seeds)
+
+
+def variants(seeds):
+    yield HEADER
+    seeds = seeds[:BAYES_SEEDS]
+    warm_up()
     yield row("LaMOO + bayes, strict", lamoo, Bayes(strict=True), 100, seeds)
     yield row("bayes, no reference point", lambda _: "none", Bayes(), 100, seeds)
     yield row("qParEGO", alone, Bayes(acquisition="parego"), 100, seeds)
@@ -75,7 +85,7 @@ def bayesian(seeds):
 
 def ablation(seeds):
     yield HEADER
-    variants = {
+    changes = {
         "no reference point, dynamic Cp": from_data,
         "dynamic Cp": lambda p: lamoo(p, cp=None),
         "Cp = 0": lambda p: lamoo(p, cp=0),
@@ -84,7 +94,7 @@ def ablation(seeds):
         "RBF kernel": lambda p: lamoo(p, kernel="rbf"),
         "leaf selection": lambda p: lamoo(p, selection="leaf"),
     }
-    for label, make in variants.items():
+    for label, make in changes.items():
         yield row(label, make, RandomSearch(), 300, seeds)
 
 
@@ -172,4 +182,4 @@ def plain_botorch(problem, budget, seed):
 
 
 if __name__ == "__main__":
-    harness.main(cheap, bayesian, ablation, embedded, others, speed)
+    harness.main(cheap, cmaes, bayesian, variants, ablation, embedded, others, speed)

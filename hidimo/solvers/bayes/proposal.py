@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 import torch
 from botorch.acquisition import AcquisitionFunction
+from botorch.exceptions.errors import OptimizationGradientError
 from botorch.generation import gen_candidates_scipy
 from threadpoolctl import ThreadpoolController
 from torch import Tensor
@@ -44,7 +45,8 @@ def propose_batch(
     x = _snapped(x, space)
     pool = _snapped(_candidates(region, x[outcome.ranks() == 0], max(_RAW, count), rng), space)
     seen, picked = {row.tobytes() for row in x}, []
-    with _one_thread():
+    # Stalled line searches and added jitter are routine, and BoTorch overrides a filter that ignores them.
+    with _one_thread(), warnings.catch_warnings(record=True, action="ignore"):
         targets, fits = fitted_targets(x, outcome, reference_point, last_fits)
         model = Surrogate(x, np.column_stack([each.y for each in targets]), np.array(fits["parameters"]))
         reference = torch.tensor([each.mark for each in targets[: space.n_obj]], dtype=torch.float64)
@@ -95,9 +97,11 @@ def _scores(gain: AcquisitionFunction, x: Floats) -> Floats:
 
 def _climb(gain: AcquisitionFunction, starts: Floats) -> Floats:
     options = {"maxiter": _MOST_STEPS, "factr": 1e-4 / np.finfo(float).eps}
-    # BoTorch insists on warning of a line search that stalls, which only means that it has arrived.
-    with torch.enable_grad(), warnings.catch_warnings(record=True):
-        ends = gen_candidates_scipy(torch.tensor(starts)[:, None], gain, 0.0, 1.0, options=options)[0]
+    try:
+        with torch.enable_grad():
+            ends = gen_candidates_scipy(torch.tensor(starts)[:, None], gain, 0.0, 1.0, options=options)[0]
+    except OptimizationGradientError:  # no reason to end a costly run: the starts are good points too
+        return starts
     return ends.detach().numpy()[:, 0]
 
 

@@ -19,6 +19,7 @@ _MOST_VARIABLES = 500
 _MOST_POINTS = 1500  # a fit is cubic in them
 _FEW_OBJECTIVES = 4
 _MOST_EHVI_OBJECTIVES = 6  # the boxes that tile a front are exponential in them
+_MOST_QEHVI_BATCH = 10  # it sums over every subset of a batch
 
 
 @dataclass
@@ -67,6 +68,11 @@ class Bayes(Solver):
             raise UnsuitableSolverError(
                 f"The hypervolume improvement would crawl on {space.n_obj} objectives; it takes up to "
                 f"{_MOST_EHVI_OBJECTIVES}. Set solver.acquisition=parego."
+            )
+        if self.acquisition == "qehvi" and self.batch > _MOST_QEHVI_BATCH:
+            raise UnsuitableSolverError(
+                f"qehvi would crawl on batches of {self.batch}; it takes up to {_MOST_QEHVI_BATCH}. "
+                "Set solver.acquisition=ehvi."
             )
 
     def setup(self) -> None:

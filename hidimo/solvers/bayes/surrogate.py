@@ -33,7 +33,7 @@ class Surrogate(Model):
         self.points = self._scaled(torch.tensor(x))
         missing, values = torch.tensor(np.isnan(y.T)), torch.tensor(np.nan_to_num(y.T))[..., None]
         noise = torch.where(missing, _UNSEEN, scales[:, -1:] + _JITTER * scales[:, -2:-1])
-        factor = psd_safe_cholesky(self._kernel(self.points, self.points) + noise.diag_embed())
+        factor = _root(self._kernel(self.points, self.points) + noise.diag_embed())
         identity = torch.eye(len(x), dtype=factor.dtype)
         self.whiten = torch.linalg.solve_triangular(factor, identity, upper=False).mT
         ones, white = self.whiten.sum(dim=1, keepdim=True).mT, self.whiten.mT @ values
@@ -58,7 +58,7 @@ class Surrogate(Model):
         signal = self.signal.view(-1, *[1] * X.dim())
         jitter = 100 * _JITTER * signal * torch.eye(X.shape[-2])
         covariance = signal * _matern(scaled, scaled) - white @ white.mT + jitter
-        return Joint(mean.view(shape).movedim(0, -1), psd_safe_cholesky(covariance).movedim(0, -3))
+        return Joint(mean.view(shape).movedim(0, -1), _root(covariance).movedim(0, -3))
 
     def believe(self, x: Tensor) -> None:
         """Take the mean at one point, (1, dim), as if it were observed: only the deviations change."""
@@ -82,6 +82,10 @@ class Surrogate(Model):
 
     def _variance(self, white: Tensor) -> Tensor:
         return (self.signal[..., 0] - white.square().sum(dim=-1)).clamp_min(1e-12)
+
+
+def _root(covariance: Tensor) -> Tensor:
+    return psd_safe_cholesky(covariance, max_tries=8)
 
 
 def _matern(a: Tensor, b: Tensor) -> Tensor:

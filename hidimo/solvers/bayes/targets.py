@@ -67,7 +67,8 @@ def _forms(outcome: Outcome, reference_point: Sequence[float] | None) -> list[li
     """For each column, the forms in which it may be modelled. Failing is learnt as one more constraint."""
     failed, feasible = outcome.failed, outcome.feasible
     values = np.where(failed[:, None], np.nan, np.hstack([outcome.f, outcome.g]))
-    size = np.nanmax(np.abs(values), axis=0).clip(min=1e-300)  # squares of extreme values must stay finite
+    size = np.nanmax(np.abs(values), axis=0)  # squares of extreme values must stay finite
+    size[size == 0] = 1
     f, g = np.hsplit(values / size, [outcome.f.shape[1]])
     if not feasible.any():  # so far off that the chance of being feasible decides
         reference = np.nanmax(f, axis=0) + 10 * _deviation(f)
