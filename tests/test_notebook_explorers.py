@@ -219,7 +219,6 @@ def test_the_workbench_overlays_runs_and_its_commands_repeat_them(tmp_path):
     bench.controls["strategy.dim"].value = "[2, 5]"
     bench.controls["strategy.transfer"].value = False
     bench.run()
-    bench.wait()
     bench.controls["strategy"].value = "auto"
     bench.controls["seed"].value = 4
     bench.run()

@@ -56,7 +56,7 @@ class AnovaExplorer(Panel):
         self._split: Analysis | None = None
         self._block_fronts: dict[str, BlockFront] = {}
         self.wishes = Wishes()
-        self.sweep = Sweep(self._runs, self._at, "δ", _DELTAS, (1e-5, 3e-4))
+        self.sweep = Sweep(self._runs, self._at, "δ", _DELTAS, (3e-5, 0.001))
         for control in named.values():
             control.observe(lambda _: self._refresh(), "value")
         self._refresh()
@@ -161,9 +161,8 @@ def _structure(split: Analysis) -> list[Card]:
 
 
 def _front(title: str, front: BlockFront) -> Card:
+    warning = "No point met the block's constraints. " * (not front.feasible)
     if len(front.objectives) == 1:
-        return Card(title, facts=[(f"best {front.titles[0]}", f"{value:.5g}") for value in front.f[:, 0]])
+        return Card(title, facts=[(f"best {front.titles[0]}", f"{front.f[0, 0]:.5g}")], caption=warning)
     spec = design.block_front(title.removeprefix("Front of "), front.f, front.titles)
-    return Card.chart(
-        title, spec, figures.CLICK.replace("point", "line" if len(front.titles) > 3 else "point")
-    )
+    return Card.chart(title, spec, warning + figures.invitation(lines=len(front.titles) > 3))

@@ -5,6 +5,9 @@ import threading
 import time
 import weakref
 from collections.abc import Callable
+from contextlib import suppress
+
+from IPython import get_ipython
 
 _FRAME = 0.3  # seconds between pictures of work in progress
 
@@ -33,12 +36,18 @@ class Job:
 
 
 class Worker:
-    """Runs one piece of work at a time."""
+    """Runs one piece of work at a time. `job` is that of the newest."""
 
     def __init__(self) -> None:
         self.job = Job()
+        self._unfinished: set[Job] = set()
         self._thread: threading.Thread | None = None
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
+        self._cell, self._execution = _running_cell()
+        # Running a cell again replaces its widgets, whose work would go on unseen.
+        for other in list(_WORKERS):
+            if self._cell and other._cell == self._cell and other._execution != self._execution:
+                other.stop()
         _WORKERS.add(self)
 
     def start(self, work: Callable[[Job], None], queue: bool = False) -> None:
@@ -47,17 +56,30 @@ class Worker:
         def after(previous: threading.Thread | None, job: Job) -> None:
             if previous:
                 previous.join()
-            try:
+            with suppress(Superseded):
                 job.check()
                 work(job)
-            except Superseded:
-                pass
+            with self._lock:
+                self._unfinished.remove(job)
 
         with self._lock:
-            self.job.superseded, self.job = not queue, Job()
+            if not queue:
+                self.abandon()
+            self.job = Job()
+            self._unfinished.add(self.job)
             thread = threading.Thread(target=after, args=(self._thread, self.job), daemon=True)
             thread.start()
             self._thread = thread
+
+    def stop(self) -> None:
+        with self._lock:
+            for job in self._unfinished:
+                job.stopped = True
+
+    def abandon(self) -> None:
+        with self._lock:
+            for job in self._unfinished:
+                job.superseded = True
 
     def wait(self, timeout: float | None = None) -> None:
         """Until no work is left, or the current piece has had `timeout` seconds."""
@@ -70,11 +92,17 @@ class Worker:
 _WORKERS: "weakref.WeakSet[Worker]" = weakref.WeakSet()
 
 
+def _running_cell() -> tuple[str | None, str | None]:
+    """The ids of the notebook's cell and of this execution of it, if Jupyter tells them."""
+    request = getattr(get_ipython(), "parent_header", None) or {}
+    return request.get("metadata", {}).get("cellId"), request.get("header", {}).get("msg_id")
+
+
 @atexit.register
 def _wind_down() -> None:
     """Compiled libraries can crash if Python exits under them."""
     workers = list(_WORKERS)
     for worker in workers:
-        worker.job.superseded = True
+        worker.abandon()
     for worker in workers:
         worker.wait(2)

@@ -25,6 +25,7 @@ class BlockFront:
     titles: list[str]
     u: Floats
     f: Floats
+    feasible: bool
 
 
 class BlockFronts:
@@ -71,4 +72,6 @@ class BlockFronts:
         result = minimize(problem, "none", solver, budget=_BUDGET, indicators=[], progress=False)
         names = [whole.objective_names[m] for m in part.objectives]
         titles = fronts.titles(names, whole.maximize[part.objectives].tolist())
-        return BlockFront(names, titles, within(result.x), result.f * whole.signs[part.objectives])
+        return BlockFront(
+            names, titles, within(result.x), result.f * whole.signs[part.objectives], result.feasible
+        )

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 
 from hidimo.core import checks
 
@@ -67,6 +68,6 @@ def show(widget: widgets.Widget, visible: bool) -> None:
 
 
 def shown(value: Any) -> str:
-    return (
-        f"{value:,}" if isinstance(value, int) else f"{value:g}" if isinstance(value, float) else str(value)
-    )
+    if isinstance(value, float):
+        return np.format_float_positional(value, trim="-")
+    return f"{value:,}" if isinstance(value, int) else str(value)

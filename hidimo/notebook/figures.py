@@ -15,8 +15,6 @@ from hidimo.notebook.board import Card
 
 Results = Mapping[str, Result]
 
-CLICK = "Click a point to see its design."
-
 
 class Judge:
     """Scores runs against one reference point, which is the problem's if it has one."""
@@ -70,8 +68,12 @@ def compared(results: Results) -> list[Card]:
 
 def front(points: fronts.Fronts, names: list[str], true: Floats | None) -> Card:
     grey = "The true front is grey. " * (true is not None and len(names) <= 3)
-    click = CLICK if len(names) <= fronts.MOST_IN_MATRIX else CLICK.replace("point", "line")
+    click = invitation(lines=len(names) > fronts.MOST_IN_MATRIX)
     return Card.chart("Front", fronts.front(points, names, true), grey + click)
+
+
+def invitation(lines: bool) -> str:
+    return f"Click a {'line' if lines else 'point'} to see its design."
 
 
 def progress_of(results: Results) -> Card:
@@ -102,6 +104,8 @@ def ending(results: Results) -> str:
         kinds = wording.failure_kinds(run)
         failed = f", with {run.failures:,} failed evaluations ({kinds[0].reason})" if kinds else ""
         whose = f" for {label}" * (len(results) > 1)
-        parts.append(f"{'none' if score is None else format(score, '.4g')}{whose}{stopped}{failed}")
+        parts.append(
+            f"{'no feasible point' if score is None else format(score, '.4g')}{whose}{stopped}{failed}"
+        )
     title = judge.title(name)
     return f"{title[0].upper()}{title[1:]}: {'; '.join(parts)}."

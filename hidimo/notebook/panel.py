@@ -49,12 +49,12 @@ class Panel(widgets.VBox):
 
     def stop(self) -> None:
         """End the work after its current batch, and show what it has found."""
-        self._worker.job.stopped = True
+        self._worker.stop()
         self._stop.disabled = True
 
     def close(self) -> None:
         if worker := getattr(self, "_worker", None):
-            worker.job.superseded = True
+            worker.abandon()
         super().close()
 
     def __repr__(self) -> str:

@@ -142,7 +142,7 @@ class Sweep(Panel):
         )
         if len(first.maximize) > 5:
             spec |= {"columns": 2, "concat": [panel | {"width": 400} for panel in spec["concat"]]}
-        click = figures.CLICK if len(first.maximize) == 2 else figures.CLICK.replace("point", "line")
+        click = figures.invitation(lines=len(first.maximize) > 2)
         return Card("Fronts", views={(): spec}, caption=f"The median run at each value. {click}", wide=True)
 
     def _picked(self, card: str, series: str, point: int) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from hidimo.api.analysis import Analysis
 from hidimo.api.interactive import Interactive, Proposal
 from hidimo.charts import design
+from hidimo.core.arrays import Floats
 from hidimo.notebook import controls
 from hidimo.notebook.background import Job
 from hidimo.notebook.blocks import BlockFront
@@ -79,26 +80,13 @@ class Wishes(Panel):
         return self._propose(front)
 
     def _lay_out(self, front: BlockFront) -> None:
-        """Each slider spans the front and a little more, and starts at a wish that is just out of reach."""
-        seen, sliders = self._session.ranges, {}
+        problem, seen, sliders = self._analysis.problem, self._session.ranges, {}
         for name, f in zip(front.objectives, front.f.T, strict=True):
-            span = float(np.ptp(f) or np.ptp(seen[name]) or 1.0)
-            step = 10.0 ** np.floor(np.log10(span / 50))
-            low, high = (
-                np.floor((f.min() - span / 10) / step) * step,
-                np.ceil((f.max() + span / 10) / step) * step,
-            )
-            better = (
-                1
-                if self._analysis.problem.maximize[self._analysis.problem.objective_names.index(name)]
-                else -1
-            )
-            wish = self._wishes.setdefault(name, round((np.median(f) + better * span / 5) / step) * step)
-            slider = widgets.FloatSlider(
-                wish, min=low, max=high, step=step, readout_format=".4~g", continuous_update=False
-            )
+            sign = problem.signs[problem.objective_names.index(name)]
+            slider = _slider(f, float(np.ptp(f) or np.ptp(seen[name]) or 1.0), sign)
+            slider.value = self._wishes.setdefault(name, slider.value)
             slider.observe(partial(self._wish, name), "value")
-            self._wishes[name], sliders[name] = slider.value, controls.labelled(slider, f"Wish for {name}")
+            sliders[name] = controls.labelled(slider, f"Wish for {name}")
         self._replace_sliders(sliders)
 
     def _replace_sliders(self, sliders: controls.Controls) -> None:
@@ -164,6 +152,18 @@ class Wishes(Panel):
                 slider.value = value
             self._quiet = False
             self._step(lambda: None)
+
+
+def _slider(f: Floats, span: float, sign: float) -> widgets.FloatSlider:
+    """Spans the front's values and a little more, and starts somewhat better than their median."""
+    digits = -int(np.floor(np.log10(span / 50)))
+    low, start, high = np.round(
+        [f.min() - span / 10, np.median(f) - sign * span / 5, f.max() + span / 10], digits
+    )
+    form = f",.{max(digits, 0)}f" if abs(digits) <= 5 else ".3e"
+    return widgets.FloatSlider(
+        start, min=low, max=high, step=10.0**-digits, readout_format=form, continuous_update=False
+    )
 
 
 def _listed(values: dict[str, float]) -> str:

@@ -52,7 +52,7 @@ class Workbench(RunsPanel):
         problem, *rest = (form.settings() for form in self._forms.values())
         method = {key: value for each in rest for key, value in each.items()}
         method |= {"seed": self._seed.value} if self._seed.value else {}
-        self._start(lambda job: self._add(job, problem, method))
+        self._start(lambda job: self._add(job, problem, method), queue=True)
 
     def clear(self) -> None:
         """Forget every run, as the button does."""
@@ -71,6 +71,8 @@ class Workbench(RunsPanel):
             self.controls |= {group: form.menu, **form.fields}
 
     def _add(self, job: Job, problem: Settings, method: Settings) -> str:
+        if job.stopped:  # it was still waiting its turn
+            return "Stopped."
         planned, drawn = self._benches.get(bench := command(problem), ({}, {}))
         label = _label(method)
         before = self._planned, self._latest
