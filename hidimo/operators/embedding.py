@@ -40,7 +40,7 @@ class HashingEmbedding:
         self.weights = scale * reach * rng.choice([-1.0, 1.0], n_var)
 
     def __call__(self, y: Floats) -> Floats:
-        return _spread(y - 0.5, self.buckets, self.weights, self.centre)
+        return _spread(y - 0.5, self.buckets, self.weights, self.centre, np.empty((len(y), len(self.centre))))
 
 
 EMBEDDINGS: dict[str, type[GaussianEmbedding | HashingEmbedding]] = {
@@ -49,11 +49,17 @@ EMBEDDINGS: dict[str, type[GaussianEmbedding | HashingEmbedding]] = {
 }
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"})
 def combine(weights: Floats, directions: np.ndarray, centre: Floats) -> Floats:
-    """clip(centre + weights @ directions, 0, 1), four rows by four directions at a time."""
+    """clip(centre + weights @ directions, 0, 1)."""
+    x = np.empty((len(weights), len(centre)))  # numpy asks for huge pages, and numba does not
+    _combine(weights, directions, centre, x)
+    return x
+
+
+@njit(cache=True, nogil=True, fastmath={"contract"})
+def _combine(weights: Floats, directions: np.ndarray, centre: Floats, x: Floats) -> None:
+    """Four rows by four directions at a time."""
     n, (dim, n_var) = len(weights), directions.shape
-    x = np.empty((n, n_var))
     w = np.zeros((n + 3, dim + 3))  # padded with zeros, so that every row takes the same steps
     for i in range(n):
         for k in range(dim):
@@ -81,7 +87,6 @@ def combine(weights: Floats, directions: np.ndarray, centre: Floats) -> Floats:
                 target = x[i + row, start:]
                 for j in range(width):
                     target[j] = min(max(totals[row, j], 0.0), 1.0)
-    return x
 
 
 @njit(cache=True, inline="always")
@@ -90,8 +95,7 @@ def _four(w: Floats, i: int, k: int) -> tuple[float, float, float, float]:
 
 
 @njit(cache=True, nogil=True)
-def _spread(y: Floats, buckets: Ints, weights: Floats, centre: Floats) -> Floats:
-    x = np.empty((len(y), len(buckets)))
+def _spread(y: Floats, buckets: Ints, weights: Floats, centre: Floats, x: Floats) -> Floats:
     for i in range(len(y)):
         for j in range(len(buckets)):
             x[i, j] = min(max(centre[j] + weights[j] * y[i, buckets[j]], 0.0), 1.0)
