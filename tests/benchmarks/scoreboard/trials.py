@@ -51,7 +51,7 @@ class Programme:
 
     @classmethod
     def quick(cls):
-        """A case of each family, with one seed and a tenth of the budget or less. No row repeats a paper's."""
+        """A case of each family, with one seed and a small budget. No row repeats a paper's."""
         few = [
             replace(case, budget=min(max(case.budget // 10, 20), 500), seeds=1, published={})
             for _, case, *_ in cases.FAMILIES.values()
@@ -111,9 +111,9 @@ def _instance(make, seed):
 
 
 @cache
-def _warm_up(method, problem):
+def _warm_up(method, problem, n_var, budget):
     """Imports and compiles."""
-    measure(method, cases.TIMED[problem](300), 2 * _WARM_UP, 0)
+    measure(method, cases.TIMED[problem](n_var), budget, 0)
 
 
 def _quality(case, method, seed):
@@ -128,7 +128,7 @@ def _quality(case, method, seed):
 
 
 def _speed(problem, n_var, budget, method, seed):
-    _warm_up(method, problem)
+    _warm_up(method, problem, 50, _WARM_UP)
     return {"time": measure(method, cases.TIMED[problem](n_var), budget, seed)[1]}
 
 
@@ -141,7 +141,7 @@ def _apart(*arguments):
 def _growth(problem, place, budgets):
     """Sizes rise, so the peak so far belongs to the latest. A method that runs out of memory stops there."""
     method, figures = cases.GROWTH[problem][place], {}
-    _warm_up(method, problem)
+    _warm_up(method, problem, *min(budgets.items()))
     resource.setrlimit(resource.RLIMIT_DATA, (cases.MEMORY_LIMIT * 2**30,) * 2)
     for n_var, budget in budgets.items():
         try:
