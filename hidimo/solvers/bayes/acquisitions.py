@@ -80,7 +80,7 @@ def qehvi(model: Surrogate, front: Tensor, reference: Tensor, rng: np.random.Gen
         picked = yield qLogExpectedHypervolumeImprovement(
             model,
             reference,
-            partitioning,
+            partitioning,  # type: ignore[arg-type]
             _draws(model, pending, rng),
             IdentityMCMultiOutputObjective(list(range(n_obj))),
             _constraints(model, n_obj),

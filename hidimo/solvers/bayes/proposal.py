@@ -44,7 +44,8 @@ def propose_batch(
     """The points, and the fits from which the next step starts."""
     x = _snapped(x, space)
     pool = _snapped(_candidates(region, x[outcome.ranks() == 0], max(_RAW, count), rng), space)
-    seen, picked = {row.tobytes() for row in x}, []
+    seen = {row.tobytes() for row in x}
+    picked: list[Floats] = []
     # Stalled line searches and added jitter are routine, and BoTorch overrides a filter that ignores them.
     with _one_thread(), warnings.catch_warnings(record=True, action="ignore"):
         targets, fits = fitted_targets(x, outcome, reference_point, last_fits)

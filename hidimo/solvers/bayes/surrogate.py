@@ -49,7 +49,7 @@ class Surrogate(Model):
         mean, white = self._project(self._scaled(x))
         return mean.T, self._variance(white).sqrt().T
 
-    def posterior(self, X: Tensor, *_: Any, **__: Any) -> "Joint":  # type: ignore[override]
+    def posterior(self, X: Tensor, *_: Any, **__: Any) -> "Joint":
         """The joint distribution at each of (b, q, dim) batches."""
         shape = (self.num_outputs, *X.shape[:-1])
         scaled = self._scaled(X.flatten(end_dim=-2))
