@@ -34,16 +34,19 @@ class MirroredEs(LocalSearch):
         sigma: The first radius of the samples, as a share of the box's width.
         pairs: Pairs of samples in a generation.
         smoothing: The radius as a multiple of the mean's stride. Raise it, and `pairs`, to see past ripples.
+        cooling: A steady fall of the stride's logarithm in each generation. Among ripples nothing else narrows it.
     """
 
     sigma: float = 0.1
     pairs: int = 6
     smoothing: float = 1.5
+    cooling: float = 0.0
 
     def __post_init__(self) -> None:
         self.sigma = checks.positive("solver.sigma", self.sigma)
         self.pairs = checks.whole("solver.pairs", self.pairs, minimum=2)
         self.smoothing = checks.positive("solver.smoothing", self.smoothing)
+        self.cooling = checks.number("solver.cooling", self.cooling, 0, _ADAPTATION)
 
     def check(self, space: Space, horizon: int) -> None:
         super().check(space, horizon)
@@ -88,6 +91,7 @@ class MirroredEs(LocalSearch):
             self.stride = min(self.stride * np.exp(-_ADAPTATION * np.tanh(slopes[0] / spread)), _WIDEST)
         elif self.smoothing < 2 and not self._noise and outcome.feasible.all():
             self.stride = self._parabolic_stride(samples.f[:, 0] - middle.f[0, 0], radius)
+        self.stride *= np.exp(-self.cooling)
         self._generation += 1
         if not self._noise:
             self.accept(points, outcome)
@@ -125,8 +129,11 @@ class MirroredEs(LocalSearch):
         if len(middle) < 2 or middle.failed.any() or samples.failed.all():
             return
         noise = abs(middle.f[0, 0] - middle.f[1, 0])
-        self._noise = noise if self._noise is None else 0.8 * self._noise + 0.2 * noise
         signal = np.abs(samples.f[~samples.failed] - middle.f.mean()).mean()
+        if self._noise is None:
+            self._noise = noise if noise > 1e-9 * signal else 0.0  # less is rounding
+        else:
+            self._noise += 0.2 * (noise - self._noise)
         self._floor = radius * 1.2 if signal < _CLEARANCE * self._noise else min(self._floor, radius) / 1.2
 
 

@@ -151,18 +151,16 @@ class Campaign:
         self._explorers = lineup.explorers(self.ledger, self.diagnosis, self.solver)
 
     def _first_attempt(self) -> Spending[Attempt]:
-        """From the best compromise so far, unless the verdict names a better place to start."""
-        ledger, task, structure = self.ledger, self.task, self.diagnosis.structure
+        """From the best compromise so far, unless the verdict names a better place and the user gave none.
+
+        A point that beats zero may be far from sparse, and the best random point often lies on a plateau.
+        """
+        ledger, task = self.ledger, self.task
         point, outcome = ledger.best(Goal(ledger.frame()[0], ledger.spread))
-        if structure == SPARSE and task.space.n_con:  # a constraint alone should not rule out zero
-            zero = yield from ledger.evaluate([task.space.zero])
-            if ((zero.f - outcome.f) / ledger.spread).sum() < 0:
-                point, outcome = task.space.zero, zero
-        elif structure == LOW_RANK and task.space.n_obj > 1 and not task.known:
-            centre = yield from ledger.evaluate(
-                [self._centre]
-            )  # the best random point often lies on a plateau
-            point, outcome = (point, outcome) if centre.failed[0] else (self._centre, centre)
+        starts = {SPARSE: task.space.zero} | ({LOW_RANK: self._centre} if task.space.n_obj > 1 else {})
+        if (start := starts.get(self.diagnosis.structure)) is not None and not task.known:
+            there = yield from ledger.evaluate([start])
+            point, outcome = (point, outcome) if there.failed[0] else (start, there)
         goal = Goal.loose(outcome.f[0], ledger.spread)
         return Attempt(goal, point, goal(outcome))
 

@@ -29,6 +29,7 @@ class Ledger:
     Attributes:
         spread: How far each objective varied over the first points: its scale until there is a front.
         noise: The deviation of each objective and constraint between evaluations of one point.
+        noisy: Whether that is more than rounding.
     """
 
     def __init__(self, task: Task) -> None:
@@ -36,15 +37,12 @@ class Ledger:
         self.points: list[Floats] = []
         self.outcome = Outcome.of(np.empty((0, space.n_obj)), np.empty((0, space.n_con)))
         self.spread, self.noise = np.ones(space.n_obj), np.zeros(space.n_obj + space.n_con)
+        self.noisy = False
         self._cornered: tuple[Outcome, Ints] | None = None
         self._rays = draw_rays(
             space.n_obj, max(_RAYS, 2 * task.front_size) if space.n_obj > 1 else 1, task.rng
         )
         self.capacity = min(max(2 * _RAYS, 4 * task.front_size), 4 * rows_per_chunk(space.dim))
-
-    @property
-    def noisy(self) -> bool:
-        return bool(self.noise.any())
 
     def evaluate(
         self, codes: Any, decode: Callable[[Any], Floats] = np.asarray, admit: bool = True
@@ -73,7 +71,9 @@ class Ledger:
         shift = offsets.sum(axis=1) / counts.clip(1)
         if freedom := (counts - 1).clip(0).sum():
             noise = np.sqrt((fine * (offsets - shift[:, None]) ** 2).sum(axis=(0, 1)) / freedom)
-            self.noise = self.noise + (noise - self.noise) * (freedom / (freedom + 8) if self.noisy else 1)
+            self.noise = self.noise + (noise - self.noise) * (
+                freedom / (freedom + 8) if self.noise.any() else 1
+            )
         means = np.where(counts > 0, first[:, 0] + shift, np.inf)
         return Outcome.of(*np.hsplit(means, [self.task.space.n_obj]))
 

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from hidimo.core.arrays import Ints
+from hidimo.core.arrays import Ints, rows_per_chunk
 from hidimo.core.solver import Solver
 from hidimo.solvers.cmaes import Cmaes
 from hidimo.solvers.coordinate import CoordinateSearch
@@ -54,7 +54,9 @@ def spreaders(ledger: Ledger, diagnosis: Diagnosis) -> list[Runner]:
         chosen += [moves.Blend(ledger), moves.Shift(ledger)]
     if several and aligned:
         chosen.append(moves.Mix(ledger, diagnosis.blocks))
-    if bits.any() or (space.holds_zero.all() and not diagnosis.others_idle and not ledger.noisy):
+    if bits.any() or (
+        space.holds_zero.all() and (aligned or several) and not diagnosis.others_idle and not ledger.noisy
+    ):
         chosen.append(moves.Toggle(ledger))
     return chosen
 
@@ -68,7 +70,9 @@ def explorers(ledger: Ledger, diagnosis: Diagnosis, solver: Solver) -> list[Runn
     if ledger.noisy and space.n_obj > 1 and len(ordered):
         return chosen
     if len(ordered):
-        chosen.append(Explorer(ledger, "wide mirrored search", _ever_wider(), Subset(space, ordered)))
+        chosen.append(
+            Explorer(ledger, "wide mirrored search", _ever_wider(len(ordered)), Subset(space, ordered))
+        )
         embed = len(ordered) > (2 * EMBEDDING if diagnosis.structure == LOW_RANK else _LARGEST_POPULATED)
         view = Hashed(space, ordered, EMBEDDING, ledger.task.rng) if embed else Subset(space, ordered)
         scalar = solver if solver.objectives == "one" else Cmaes()
@@ -125,10 +129,10 @@ def _together(ledger: Ledger, variables: Ints) -> Iterator[Climber]:
         yield Climber(ledger, "line search", CoordinateSearch(), Together(ledger.task.space, ordered), 6)
 
 
-def _ever_wider() -> Iterator[Solver]:
+def _ever_wider(dim: int) -> Iterator[Solver]:
     for restart in count():
-        size = min(restart, 3)
-        yield MirroredEs(sigma=0.25, pairs=12 << size, smoothing=4 * 1.3**size)
+        pairs = min(12 << min(restart, 2), max(rows_per_chunk(dim), 6))
+        yield MirroredEs(sigma=0.25, pairs=pairs, smoothing=16, cooling=1 / pairs)
 
 
 def _ordered(ledger: Ledger, variables: Ints) -> Ints:

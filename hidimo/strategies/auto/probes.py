@@ -10,6 +10,7 @@ from hidimo.strategies.auto.screening import Findings, Screen, without
 _PILOTS = 10  # small groups that show what an ordinary variable does
 _FIRST_GROUPS = 6
 _ROUNDS = 5
+_ROUNDING = 1e-9  # of an output's spread: sums that are added up in another order differ by less
 _FEWEST = 40  # variables, below which groups save nothing
 
 
@@ -33,6 +34,9 @@ def survey(ledger: Ledger) -> Spending[None]:
     for spread in (np.ptp(f, axis=0), np.quantile(f, 0.75, axis=0) - f.min(axis=0)):
         ledger.spread = np.where(spread > 0, spread, ledger.spread)
     yield from ledger.average([ledger.points[0]], 3)
+    ledger.noisy = bool(
+        (ledger.noise > _ROUNDING * np.append(ledger.spread, np.ptp(seen.g[~seen.failed], axis=0))).any()
+    )
 
 
 def variables_that_matter(ledger: Ledger, allowance: int) -> Spending[Findings]:

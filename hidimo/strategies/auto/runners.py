@@ -73,11 +73,20 @@ class Explorer(Runner):
             codes = self._solver.ask()
             middle = codes.mean(axis=0, keepdims=True) if ledger.noisy else codes
             outcome = yield from ledger.evaluate(codes, self.view, admit=not ledger.noisy)
-            self._solver.tell(codes, self._goal(outcome))
-            if isinstance(self._solver, MirroredEs) and self._solver.radius < _VALLEY:
+            self._solver.tell(codes, costs := self._goal(outcome))
+            if (
+                isinstance(self._solver, MirroredEs)
+                and self._solver.radius < _VALLEY
+                and self._settled(costs)
+            ):
                 self._solver = None
         if ledger.noisy:
             yield from challenge(ledger, attempt, self.view(middle)[0])
+
+    def _settled(self, costs: Outcome) -> bool:
+        """Whether these samples differ too little to catch up with the best point, or to gain at all."""
+        f, best = costs.penalized(), self._goal(self.ledger.best(self._goal)[1]).f[0, 0]
+        return bool(np.ptp(f) <= max(0.1 * (f.min() - best), 1e-11 * self._goal.unit))
 
 
 class Evolver(Runner):

@@ -70,7 +70,8 @@ class Screen:
         outcome = yield from self.ledger.average([self.base], 8 if self.ledger.noisy else 1)
         self.ledger.admit([self.base], outcome)
         self._level = _values(outcome)[0]
-        self._floor = (0.75 if self.mirrored else 1.1) * self.ledger.noise + _ROUNDING * np.abs(self._level)
+        size = np.abs(self._level) + 10 * np.pad(self.ledger.spread, (0, outcome.g.shape[1]))
+        self._floor = (0.75 if self.mirrored else 1.1) * self.ledger.noise + _ROUNDING * size
         return not outcome.failed[0]
 
     def calibrate(self, groups: list[Ints], drifts: bool) -> Spending[Floats]:

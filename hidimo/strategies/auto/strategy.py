@@ -19,7 +19,11 @@ from hidimo.strategies.auto.race import Race
 
 @dataclass
 class Auto(Strategy):
-    """Has no settings. The solver is one of the searches that it races."""
+    """Probes the problem, and then gives the budget to whichever searches gain most. It has no settings.
+
+    The solver is one of those searches. `diagnosis.py` holds the reasons for a verdict, `lineup.py` those for
+    each search, and `campaign.py` the order of work.
+    """
 
     def default_solver(self, space: Space) -> Solver:
         return general_solver(space)
@@ -40,8 +44,13 @@ class Auto(Strategy):
             yield from campaign.one_objective() if task.space.n_obj == 1 else campaign.several_objectives()
         race.book(flush=True)
         account(task, race.totals, ledger.noisy)
-        if ledger.points and (
-            ledger.noisy or (task.space.n_obj > 2 and ledger.capacity >= 2 * task.front_size)
-        ):
-            rows = ledger.finest(task.front_size)
-            task.nominate(np.array([ledger.points[row] for row in rows]), ledger.outcome[rows])
+        _nominate(ledger)
+
+
+def _nominate(ledger: Ledger) -> None:
+    """The archive's front will not do under noise, nor beyond two objectives, where laggards go undominated."""
+    task, n_obj = ledger.task, ledger.task.space.n_obj
+    if ledger.points and (ledger.noisy or (n_obj > 2 and ledger.capacity >= 2 * task.front_size)):
+        # With three, thinning a larger choice evenly costs little volume and leaves no hole in the middle.
+        rows = ledger.finest(task.front_size * (3 if n_obj == 3 else 1))
+        task.nominate(np.array([ledger.points[row] for row in rows]), ledger.outcome[rows])

@@ -1,0 +1,49 @@
+"""What the tests and the benchmark of `auto` share."""
+
+import numpy as np
+
+import hidimo
+from hidimo.operators.rays import draw_rays, farthest
+
+VERDICTS = {
+    "few": "few variables",
+    "low_rank": "low rank",
+    "sparse": "sparse optimum",
+    "bits": "sparse optimum",
+    "blocks": "independent blocks",
+    "none": "no structure",
+}
+
+
+def solve(problem, budget, seed=0, strategy="auto", **settings):
+    return hidimo.minimize(
+        problem, strategy, budget=budget, seed=seed, progress=False, **{"indicators": [], **settings}
+    )
+
+
+def verdict(result):
+    diagnosis = result.records.get("diagnosis")
+    return None if diagnosis is None else diagnosis.structure.iloc[-1]
+
+
+def excess(problem, result):
+    """How far above the minimum of a generated problem the answer truly is. A random point is 3 or more."""
+    return float(problem.objective.excess(result.x)[0, 0]) if result.feasible else np.inf
+
+
+def volume_share(problem, result):
+    """The answer's true share of the hypervolume of a generated problem's front, to 1.1 in every objective."""
+    reference, rays = problem.reference, draw_rays(problem.n_obj, 8192, np.random.default_rng(0))
+    true = 1.1 * (reference.front - reference.origin) / (reference.point - reference.origin)
+    found, best = (
+        (farthest(1.1 - f, rays)[1] ** problem.n_obj).mean()
+        for f in (problem.objective.excess(result.x), true)
+    )
+    return float(found / best) * result.feasible
+
+
+def quality(problem, result):
+    """From 0 to 1: the share of the volume, or for one objective a sixth for each digit gained from 10 on."""
+    if problem.n_obj > 1:
+        return min(volume_share(problem, result), 1.0)
+    return float(np.clip((1 - np.log10(max(excess(problem, result), 1e-300))) / 6, 0, 1))
