@@ -6,6 +6,7 @@ import numpy as np
 
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.space import Encoded, Points
+from hidimo.operators.embedding import EMBEDDINGS
 from hidimo.runtime.archive import Expand
 from hidimo.runtime.scaling import Scaling
 
@@ -60,4 +61,5 @@ class _Decoded:
     scaling: Scaling
 
     def __call__(self, codes: np.ndarray) -> Floats:
-        return self.scaling.to_user(self.decode(codes))
+        fresh = type(self.decode) in EMBEDDINGS.values()  # other decoders may return an array that they keep
+        return self.scaling.to_user(self.decode(codes), overwrite=fresh)

@@ -26,16 +26,17 @@ class Scaling:
         levels = np.where(self._discrete & ~log, np.minimum(self._width, 2**53), 0).astype(np.int64)
         self.space = Space(levels, self._zero, self._anchor == 0, problem.n_obj, problem.n_con)
 
-    def to_user(self, u: Floats) -> Floats:
-        """A new array, always within the bounds."""
+    def to_user(self, u: Floats, overwrite: bool = False) -> Floats:
+        """Always within the bounds. A new array, unless `overwrite` allows it to be `u`."""
         if u.ndim != 2 or u.shape[1] != len(self.free):
             raise ValueError(f"The strategy gave points of shape {u.shape}, not (n, {len(self.free)}).")
         u = np.ascontiguousarray(u, dtype=float)
-        x = np.empty_like(u)
-        if self._alike:
-            _stretch_alike(
-                u.ravel(), self._lower[0], self._upper[0], self._anchor[0], self._zero[0], x.ravel()
-            )
+        x = u if overwrite and self._alike else np.empty_like(u)
+        common = self._lower[0], self._upper[0], self._anchor[0], self._zero[0]
+        if x is u:
+            _stretch_in_place(x.ravel(), *common)
+        elif self._alike:
+            _stretch_alike(u.ravel(), *common, x.ravel())
         else:
             _stretch(u, self._lower, self._upper, self._anchor, self._zero, self._discrete, x)
         if len(self._logs):
@@ -75,6 +76,13 @@ def _real(u: float, lower: float, upper: float, anchor: float, zero: float) -> f
 def _stretch_alike(u: Floats, lower: float, upper: float, anchor: float, zero: float, x: Floats) -> None:
     for k in range(len(u)):
         x[k] = _real(u[k], lower, upper, anchor, zero)
+
+
+@njit(cache=True, nogil=True)
+def _stretch_in_place(x: Floats, lower: float, upper: float, anchor: float, zero: float) -> None:
+    """The loop above is not vectorised when its two arrays are one."""
+    for k in range(len(x)):
+        x[k] = _real(x[k], lower, upper, anchor, zero)
 
 
 @njit(cache=True, nogil=True)
