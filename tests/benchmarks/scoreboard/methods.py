@@ -30,24 +30,25 @@ class Method:
 
 
 class Meter:
-    """Stands in for a vectorized objective, and keeps its values and its processor time."""
+    """A problem's objective for whole batches, which keeps its values and its processor time."""
 
-    def __init__(self, objective):
-        self.objective, self.values, self.count, self.seconds = objective, [], 0, 0.0
+    def __init__(self, problem):
+        self.problem, self.values, self.count, self.seconds = problem, [], 0, 0.0
 
     def __call__(self, x):
         began = time.process_time()
-        f = self.objective(x)
+        objective = self.problem.objective
+        f = objective(x) if self.problem.vectorized else [objective(row) for row in x]
         self.values.append(np.array(f, float).reshape(len(x), -1))
         self.count += len(x)
         self.seconds += time.process_time() - began
-        return f
+        return self.values[-1].copy()
 
 
 def measure(method, problem, budget, seed):
     """A function that lists the fronts, and the method's own processor time in µs for an evaluation."""
-    problem = copy.copy(problem)
-    problem.objective = meter = Meter(problem.objective)
+    problem, meter = copy.copy(problem), Meter(problem)
+    problem.objective, problem.vectorized = meter, True
     began = time.process_time()
     fronts = method.run(problem, budget, seed)
     seconds = time.process_time() - began - meter.seconds
@@ -81,7 +82,7 @@ def peer(label, generations):
 
         def evaluate(u):
             x = np.asarray(u, float) if plain else scaling.to_user(u)
-            return np.reshape(meter(x), (len(x), -1)) * problem.signs
+            return meter(x) * problem.signs
 
         with warnings.catch_warnings(action="ignore"):
             for population in generations(evaluate, problem, budget, seed):
