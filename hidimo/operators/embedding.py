@@ -51,7 +51,7 @@ EMBEDDINGS: dict[str, type[GaussianEmbedding | HashingEmbedding]] = {
 
 def combine(weights: Floats, directions: np.ndarray, centre: Floats) -> Floats:
     """clip(centre + weights @ directions, 0, 1)."""
-    x = np.empty((len(weights), len(centre)))  # numpy asks for huge pages, and numba does not
+    x = np.empty((len(weights), len(centre)))
     _combine(weights, directions, centre, x)
     return x
 

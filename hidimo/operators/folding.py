@@ -13,10 +13,13 @@ _MARGIN = 0.05
 _WIDTH = 1 + 2 * _MARGIN
 
 
-@njit(cache=True, nogil=True)
 def fold(z: Floats) -> Floats:
     """(n, dim) anywhere to (n, dim) in the box."""
-    x = np.empty_like(z)
+    return _fold(z, np.empty_like(z))
+
+
+@njit(cache=True, nogil=True)
+def _fold(z: Floats, x: Floats) -> Floats:
     for i in range(len(z)):
         for j in range(z.shape[1]):
             t = z[i, j] + _MARGIN

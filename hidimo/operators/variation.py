@@ -91,11 +91,14 @@ def mutate(x: Floats, levels: Ints, rate: float, index: float, seed: np.uint64) 
         x[row, j] = min(max(new, 0.0), 1.0)
 
 
-@njit(cache=True, nogil=True)
 def differential_trials(x: Floats, weight: float, rate: float, seed: np.uint64) -> Floats:
     """DE/rand/1/bin. A coordinate that leaves the box lands halfway from its parent to the bound."""
+    return _differential_trials(x, weight, rate, seed, np.empty_like(x))
+
+
+@njit(cache=True, nogil=True)
+def _differential_trials(x: Floats, weight: float, rate: float, seed: np.uint64, trials: Floats) -> Floats:
     n, dim = x.shape
-    trials = np.empty_like(x)
     others = np.arange(n)
     for i in range(n):
         stream = bits(seed, i)

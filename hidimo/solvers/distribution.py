@@ -51,11 +51,14 @@ def mean_ranks(outcome: Outcome) -> Floats:
     return (counts.cumsum() - (counts + 1) / 2)[rank]
 
 
-@njit(cache=True, nogil=True)
 def mirrored(mean: Floats, steps: np.ndarray, sigma: float, count: int) -> Floats:
     """The first `count` of the points mean + σ·step, followed by the points mean - σ·step."""
-    z = np.empty((count, len(mean)))
-    for i in range(count):
+    return _mirrored(mean, steps, sigma, np.empty((count, len(mean))))
+
+
+@njit(cache=True, nogil=True)
+def _mirrored(mean: Floats, steps: np.ndarray, sigma: float, z: Floats) -> Floats:
+    for i in range(len(z)):
         row, step, signed = z[i], steps[i % len(steps)], sigma if i < len(steps) else -sigma
         for j in range(len(mean)):
             row[j] = mean[j] + signed * step[j]
