@@ -20,7 +20,7 @@ def values(x: Floats, names: Sequence[str] | None = None) -> Spec:
         used = np.flatnonzero(x) if x.any() else shown
         shown = used[theme.spaced(len(used), _MOST_DOTS)]
         title += f" ({len(shown):,} of {len(x):,} are drawn{', and no zeros' * (len(used) < len(x))})"
-    rows = ({"at": j, "name": names[j] if names else f"x{j}", "value": x[j]} for j in shown)
+    rows = ({"at": j, "name": names[j] if names else f"x{j}", "value": x[j]} for j in shown.tolist())
     across = theme.number("at", title) | {"scale": {"domain": [0, len(x) - 1], "nice": False, "padding": 6}}
     if names and len(x) <= _MOST_NAMED:
         across = {
@@ -47,7 +47,7 @@ def block_front(label: str, f: Floats, names: Sequence[str]) -> Spec:
     """A front that is small enough to stand beside others. A third objective becomes the colour."""
     if len(names) > 3:
         return fronts.parallel({label: f}, names) | {"width": theme.WIDTH, "height": 170}
-    spec = fronts.scatter({label: f}, names) | {"height": 190}
+    spec: Spec = fronts.scatter({label: f}, names) | {"height": 190}
     if len(names) == 3:
         colour = {"field": "f2", "type": "quantitative", "title": theme.label(names[2])}
         spec["layer"][-1]["encoding"]["color"] = colour | {
@@ -59,13 +59,16 @@ def block_front(label: str, f: Floats, names: Sequence[str]) -> Spec:
 def wish(f: Floats, names: Sequence[str], wished: Floats, closest: Floats) -> Spec:
     """Two or three objectives pair by pair, and otherwise side by side."""
     series = dict(zip(_ROLES, (f, wished[None], closest[None]), strict=True))
-    colour = theme.category("series", _ROLES, (theme.FAINT, theme.COLOURS[1], theme.COLOURS[0]))
+    legend: Spec = {"orient": "top", "offset": 24 if len(names) not in (2, 3) else 8}
+    colours = theme.FAINT, theme.COLOURS[1], theme.COLOURS[0]
+    colour = theme.category("series", _ROLES, colours, legend=legend)
 
     def by_role(*steps: float) -> Spec:
-        return theme.category("series", _ROLES, steps, legend=None)
+        channel = theme.category("series", _ROLES, steps, legend=legend)
+        return channel | {"scale": channel["scale"] | {"type": "ordinal"}}
 
     if len(names) not in (2, 3):
-        spec = fronts.parallel(series, names)
+        spec: Spec = fronts.parallel(series, names)
         lines = spec["layer"][1]
         lines["mark"] |= {"opacity": 0.9, "point": len(names) == 1}
         lines["encoding"] |= {"color": colour, "strokeWidth": by_role(0.7, 3, 3)}
@@ -76,7 +79,7 @@ def wish(f: Floats, names: Sequence[str], wished: Floats, closest: Floats) -> Sp
             {role: points[:, pair] for role, points in series.items()}, [names[m] for m in pair]
         )
         (points,) = spec["layer"]
-        shape = theme.category("series", _ROLES, ("circle", "cross", "diamond"))
+        shape = theme.category("series", _ROLES, ("circle", "cross", "diamond"), legend=legend)
         points["encoding"] |= {"color": colour, "shape": shape, "size": by_role(30, 170, 170)}
         del points["params"], points["encoding"]["opacity"]
         return points | {"width": theme.WIDTH if len(names) == 2 else 220, "height": 220}

@@ -1,14 +1,14 @@
 """The few kinds of control that explorers are made of."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import ipywidgets as widgets
 import numpy as np
 
 from hidimo.core import checks
 
-Control = widgets.ValueWidget
+Control: TypeAlias = widgets.ValueWidget
 Controls = dict[str, Control]
 
 AUTO = "null"  # as an override spells None, which to ipywidgets would mean that nothing is chosen

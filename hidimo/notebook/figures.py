@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from hidimo.evaluation.scoring import Yardstick, point_beyond
 from hidimo.notebook.board import Card
 
 Results = Mapping[str, Result]
+
+# By indicator and reference point. Scoring a history takes longer than all the rest of a redraw.
+_curves: WeakKeyDictionary[Result, dict[tuple[str, str], Floats]] = WeakKeyDictionary()
 
 
 class Judge:
@@ -44,10 +48,11 @@ class Judge:
         )
 
     def curve(self, result: Result, indicator: str) -> Floats:
-        score = self._yardstick(result).score
-        return np.array(
-            [(each.evaluations, score(each.f, [indicator])[indicator]) for each in result._fronts]
-        )
+        known, key = _curves.setdefault(result, {}), (indicator, str(np.asarray(self.point).tolist()))
+        if key not in known:
+            score = self._yardstick(result).score
+            known[key] = np.array([(n, score(f, [indicator])[indicator]) for n, _, f in result._fronts])
+        return known[key]
 
     def _yardstick(self, result: Result) -> Yardstick:
         return replace(result._given, point=self.point)

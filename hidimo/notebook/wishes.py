@@ -44,7 +44,7 @@ class Wishes(Panel):
 
         if fronts != self._begun:
             self._begun = fronts
-            self._step(restart)
+            self._step(restart, queue=False)
 
     def accept(self) -> None:
         """Settle the block on the solution on show."""
@@ -57,9 +57,14 @@ class Wishes(Panel):
 
     def back(self) -> None:
         """Return to the block before."""
-        self._step(lambda: (self._session.back(), self._accepted.pop()))
 
-    def _step(self, change: Callable[[], object]) -> None:
+        def reopen() -> None:
+            self._session.back()
+            self._accepted.pop()
+
+        self._step(reopen)
+
+    def _step(self, change: Callable[[], None], queue: bool = True) -> None:
         """A step waits for the work before it, which would otherwise be dropped."""
 
         def work(job: Job) -> str:
@@ -68,7 +73,7 @@ class Wishes(Panel):
             return self._present(job)
 
         self._accept.disabled = self._back.disabled = True
-        self._start(work, queue=True)
+        self._start(work, queue)
 
     def _present(self, job: Job) -> str:
         self._back.disabled = not self._accepted
@@ -104,19 +109,16 @@ class Wishes(Panel):
         closest = np.array(list(proposal.f.values()))
         place = f"Block {self._session.block} of {self._session.n_blocks}"
         chart = design.wish(front.f, front.titles, wish, closest)
-        rows = [
-            [name, f"{wished:.4g}", f"{got:.4g}"]
-            for name, wished, got in zip(proposal.f, wish, closest, strict=True)
-        ]
+        rows = [[role, *(f"{v:.4g}" for v in f)] for role, f in (("wish", wish), ("solution", closest))]
         solution = Card(
             "Closest solution",
-            table=[["objective", "wish", "solution"], *rows],
+            table=[["", *front.objectives], *rows],
             caption=f"At {_listed(proposal.x)}.",
         )
         settled = [[str(k), _listed(each.f), _listed(each.x)] for k, each in enumerate(self._accepted, 1)]
         accepted = [Card("Accepted", table=[["block", "objectives", "variables"], *settled])] * bool(settled)
         self._show(
-            [Card.chart(place, chart, "Click a point of the front to wish for it."), solution, *accepted]
+            [Card.chart(place, chart, "Click on the front to wish for those values."), solution, *accepted]
         )
         self._accept.disabled = False
         if not proposal.feasible:

@@ -23,6 +23,7 @@ CHANGES = {
     "Embedding, both runs": (notebook.EmbeddingExplorer, "solver", ("moead", "spea2", "rvea")),
     "Multiform": (notebook.MultiformExplorer, "strategy.formulations", (2, 6, 8)),
     "ANOVA": (notebook.AnovaExplorer, "strategy.delta", (1e-6, 1e-4, 0.3)),
+    "ANOVA, a wish": (lambda: settled(notebook.AnovaExplorer()).wishes, "f1", (1.0, 3.0, 5.0)),
     "Sparse": (notebook.SparseExplorer, "strategy.hidden", (5, 20, 50)),
     "LaMOO": (notebook.LamooExplorer, "strategy.cp", (0.0, 1.0, 100.0)),
     "Workbench": (notebook.Workbench, "strategy", ("none", "auto", "multiform")),
@@ -34,17 +35,20 @@ def changes(seeds):
     yield "explorer", "control", "first run", "a change: median", "slowest", "a setting seen before"
     for name, (make, key, values) in CHANGES.items():
         explorer, first = cpu_seconds(lambda make=make: settled(make()))
-        new, seen = (
-            [cpu_seconds(lambda v=v, e=explorer, k=key: move(e, k, v))[1] for v in values] for _ in range(2)
-        )
+        new, seen = ([move(explorer, key, value) for value in values] for _ in range(2))
         yield name, key, *(round(each, 2) for each in (first, statistics.median(new), max(new), max(seen)))
 
 
 def move(explorer, key, value):
-    explorer.controls[key].value = value
-    if isinstance(explorer, notebook.Workbench):
-        explorer.run()
+    def change():
+        explorer.controls[key].value = value
+        if isinstance(explorer, notebook.Workbench):
+            explorer.run()
+        explorer.wait()
+
+    seconds = cpu_seconds(change)[1]
     settled(explorer)
+    return seconds
 
 
 def settled(explorer):
