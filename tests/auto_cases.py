@@ -32,7 +32,7 @@ def excess(problem, result):
 
 
 def volume_share(problem, result):
-    """The answer's true share of the hypervolume of a generated problem's front, to 1.1 in every objective."""
+    """The answer's true share of the hypervolume of a generated front, to 1.1 in every objective."""
     reference, rays = problem.reference, draw_rays(problem.n_obj, 8192, np.random.default_rng(0))
     true = 1.1 * (reference.front - reference.origin) / (reference.point - reference.origin)
     found, best = (
@@ -43,7 +43,7 @@ def volume_share(problem, result):
 
 
 def quality(problem, result):
-    """From 0 to 1: the share of the volume, or for one objective a sixth for each digit gained from 10 on."""
+    """From 0 to 1: the share of the volume, or for one objective 1/6 for each digit gained on 10."""
     if problem.n_obj > 1:
         return min(volume_share(problem, result), 1.0)
     return float(np.clip((1 - np.log10(max(excess(problem, result), 1e-300))) / 6, 0, 1))

@@ -1,6 +1,6 @@
 """Seeded problems with a hidden structure, for testing methods on what they were not tuned to.
 
-Some directions set the position on the front. The others, z, set the distance g(z) from it, which is 0 at best.
+Some directions set the position on the front. The others, z, set the distance g(z) from it, at best 0.
 """
 
 from dataclasses import dataclass
@@ -63,7 +63,7 @@ def generated(
         landscape: "round", "narrow" (a condition number of 10⁴), "kinked" or "rippled".
         optimum: "inside" the box, or with a third of its variables on the "boundary".
         hazard: "none", "noise", a "constraint" that cuts off the optimum, "failures" or "integers".
-            Bits take no constraint, and low rank no integers. Noise makes values depend on the order of calls.
+            Bits take no constraint, and low rank no integers. Noise depends on the order of the calls.
     """
     rng = instance_rng(seed)
 
@@ -79,7 +79,7 @@ def generated(
     )
     if n_obj is not None and checks.whole("problem.n_obj", n_obj) not in counts:
         raise InputError(
-            f"problem.n_obj must be from {counts[0]} to {counts[-1]} for structure {structure!r}, got {n_obj}."
+            f"problem.n_obj must be from {counts[0]} to {counts[-1]} for {structure!r}, got {n_obj}."
         )
     traits = Traits(
         structure,
@@ -172,7 +172,7 @@ class _Piece:
 
 
 class _Bits:
-    """A few bits each remove a share of the error, and the others each add a little. Every bit costs the same."""
+    """A few bits each remove a share of the error, and the others add a little. All cost the same."""
 
     def __init__(self, traits: Traits, rng: np.random.Generator) -> None:
         self.n_obj, self.count = traits.n_obj, int(rng.integers(24, 49))

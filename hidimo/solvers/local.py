@@ -39,6 +39,9 @@ class LocalSearch(Solver):
         """Go on from another point, keeping what was learned of the function's shape."""
         self.x, self.outcome, self._iteration = x.copy(), outcome, None
 
+    def forget_path(self) -> None:
+        """Expect earlier points to have other values by now, since the box has been shifted."""
+
     def unsettle(self) -> None:
         """Expect the function to have changed somewhat: in scale, and in where its minimum lies."""
 

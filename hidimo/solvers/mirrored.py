@@ -34,7 +34,7 @@ class MirroredEs(LocalSearch):
         sigma: The first radius of the samples, as a share of the box's width.
         pairs: Pairs of samples in a generation.
         smoothing: The radius as a multiple of the mean's stride. Raise it, and `pairs`, to see past ripples.
-        cooling: A steady fall of the stride's logarithm in each generation. Among ripples nothing else narrows it.
+        cooling: A steady fall of the stride's logarithm in each generation, for use among ripples.
     """
 
     sigma: float = 0.1
@@ -152,7 +152,7 @@ def _mirrored(mean: Floats, draws: np.ndarray, scale: float, copies: int) -> Flo
 
 @njit(cache=True, nogil=True, fastmath={"reassoc"})
 def _advance(mean: Floats, draws: np.ndarray, weights: Floats, slack: float) -> tuple[Floats, np.ndarray]:
-    """The next mean, and its heading in bytes. It may lie a little outside, so that a bound is held exactly."""
+    """The next mean, and its heading in bytes. It may lie a little outside, to hold a bound exactly."""
     step = np.zeros(len(mean))
     for i in range(len(draws)):
         draw = draws[i]

@@ -27,7 +27,7 @@ class QuasiNewton(LocalSearch):
         difference: The width of a finite difference, as a share of the box's. Raise it for a rough function.
     """
 
-    difference: float = 1e-6
+    difference: float = 1e-7
 
     def __post_init__(self) -> None:
         self.difference = checks.number("solver.difference", self.difference, 1e-12, 0.25)
@@ -43,8 +43,7 @@ class QuasiNewton(LocalSearch):
         self._last: tuple[Floats, Floats, Floats] | None = None  # a point, its Jacobian, its multipliers
         self.unsettle()
 
-    def move_to(self, x: Floats, outcome: Outcome | None) -> None:
-        super().move_to(x, outcome)
+    def forget_path(self) -> None:
         self._last = None
 
     def unsettle(self) -> None:
@@ -113,10 +112,15 @@ class QuasiNewton(LocalSearch):
         else:  # the ridge keeps it invertible
             hessian = self._hessian + 1e-14 * np.diag(self._hessian).max() * np.eye(len(start))
         step, multipliers = bounded_step(start, slope, hessian, self.outcome.g[0], normals)
+        tried, values = [0.0], [self.outcome.f[0, 0]]
         lengths, moved = _LADDER / max(np.abs(step).max(), 1), False
         for _ in range(4 if step.any() else 0):
             points = np.clip(start + lengths[:, None] * step, 0, 1)
             outcome = yield from self._restored(points, normals)
+            tried, values = (
+                [*tried, *lengths],
+                [*values, *np.where(outcome.feasible, outcome.f[:, 0], np.inf)],
+            )
             improved = self.accept(points, outcome)
             moved |= improved
             if improved and outcome.order()[0] == len(lengths) - 1 and lengths[-1] >= 1:
@@ -125,6 +129,10 @@ class QuasiNewton(LocalSearch):
                 lengths = lengths[0] * _LADDER**2 / 16
             else:
                 break
+        # With exact line searches, BFGS solves a quadratic in `dim` steps, whatever its first Hessian.
+        if moved and (length := _vertex(np.array(tried), np.array(values))):
+            point = np.clip(start + length * step, 0, 1)[None]
+            self.accept(point, (yield from self._restored(point, normals)))
         return moved, multipliers
 
     def _restored(self, points: Floats, normals: Floats) -> Generator[Floats, Outcome, Outcome]:
@@ -144,3 +152,14 @@ class QuasiNewton(LocalSearch):
             place[rows] = len(points) + np.arange(len(rows))
             outcome = Outcome.join(outcome, (yield points[rows]))[place]
         return outcome
+
+
+def _vertex(lengths: Floats, values: Floats) -> float | None:
+    """The lowest point of the parabola through the least value and its two neighbours, if it has them."""
+    lengths, rows = np.unique(lengths, return_index=True)
+    best = values[rows].argmin()
+    if not 0 < best < len(rows) - 1 or not np.isfinite(near := values[rows][best - 1 : best + 2]).all():
+        return None
+    t = lengths[best - 1 : best + 2]
+    left, right = np.diff(near) / np.diff(t)
+    return float((t[0] + t[1] - left * (t[2] - t[0]) / (right - left)) / 2) if right > left else None

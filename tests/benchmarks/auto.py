@@ -94,7 +94,7 @@ def large_applications(seeds):
 
 
 def blocks(seeds):
-    """The paper's losses, of the whole answer and of its worst block, for as many evaluations as its split run."""
+    """ANOVA-MOP's loss, of the whole answer and of its worst block, for the paper's evaluations."""
     yield "benchmark", "evaluations", "right blocks", "loss", "loss of the worst block"
     for number, budget, columns in (
         (1, 654, [(0, 1, 2), (3, 4)]),

@@ -1,4 +1,4 @@
-"""After the diagnosis: converge at one place, spread that gain over the front, check the verdict, and again."""
+"""After the diagnosis: converge at one place, spread that gain over the front, and check the verdict."""
 
 from dataclasses import replace
 
@@ -47,6 +47,7 @@ class Campaign:
             if not np.array_equal(ledger.points[0], attempt.point):
                 yield from challenge(ledger, attempt, ledger.points[0])
             ledger.replace([attempt.point], attempt.cost)
+            ledger.nominate()  # a stop rule can end the run at any batch
 
     def several_objectives(self) -> Spending[None]:
         """Reach the front anywhere, then its corners, then places at random; and last fill it in."""
@@ -82,7 +83,7 @@ class Campaign:
         allowance = share * task.budget - cost if stalled else cost * (1 - climbing) / climbing
         allowance = min(max(allowance, min(0.02 * task.budget, 50 * task.space.n_obj)), self._room())
         # Explorers need long runs, so they wait until the climbers have little left to do.
-        exploring = stalled or climbing < _CLIMBING[1] or not self._spreaders
+        exploring = stalled or climbing < _CLIMBING[1] or (not self._spreaders and task.budget >= 2000)
         runners = self._spreaders + (self._explorers if exploring else [])
         spread = yield from self.race.spread(runners, attempt, allowance)
         ahead = (not stalled and climbed / cost >= spread / max(task.spent - began, 1)) or self.ledger.noisy
@@ -98,7 +99,7 @@ class Campaign:
         return gain
 
     def _reach_end(self, objectives: Flags, share: float) -> Spending[Attempt]:
-        """An end that will not part from the opposite one lies on a plateau, so approach it from the centre."""
+        """An end that will not part from the opposite one is on a plateau, so start again at the centre."""
         ledger = self.ledger
         goal, opposite = (Goal.only(chosen, *ledger.frame()) for chosen in (objectives, ~objectives))
 

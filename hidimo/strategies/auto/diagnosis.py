@@ -24,12 +24,14 @@ class Diagnosis:
     Attributes:
         found: The variables that stood out, which get searches of their own.
         blocks: Groups of variables such that no objective depends much on two of them.
+        ranked: The variables to show to the user, where those are not the found ones.
     """
 
     structure: str
     evidence: str
     found: Findings
     blocks: list[Ints] = field(default_factory=list)
+    ranked: Findings | None = None
 
     @property
     def others_idle(self) -> bool:
@@ -40,63 +42,64 @@ class Diagnosis:
 def diagnose(ledger: Ledger) -> Spending[Diagnosis]:
     """Ask the questions in order of what a yes is worth, and stop at the first."""
     task, space = ledger.task, ledger.task.space
+    dim, n_obj = space.dim, space.n_obj
     yield from probes.survey(ledger)
 
     found = yield from probes.variables_that_matter(ledger, int(_SCREENING * task.remaining))
-    if _explains_all(found, space.dim, space.n_obj):
-        if len(blocks := _blocks(found, space.n_obj)) > 1:
+    if _explains_all(found, dim, n_obj):
+        if len(blocks := _blocks(found, n_obj)) > 1:
             sizes = " + ".join(str(len(block)) for block in blocks)
-            evidence = (
-                f"The objectives fall into {len(blocks)} groups, each moved by variables of its own: {sizes}."
-            )
+            evidence = f"The objectives fall into {len(blocks)} groups, moved by separate variables: {sizes}."
             return Diagnosis(BLOCKS, evidence, found, blocks)
-        if len(found) <= space.dim / 2:
+        if len(found) <= dim / 2:
             rest = "very little" if found.residue.any() or ledger.noisy else "nothing"
-            evidence = f"{len(found):,} of the {space.dim:,} variables moved the result, and all the others together changed {rest}."
+            evidence = f"{len(found):,} of {dim:,} variables moved the result; the others changed {rest}."
             return Diagnosis(FEW, evidence, found)
-    traders = found[found.trade(space.n_obj) & (len(found) < space.dim)]
+    traders = found[found.trade(n_obj) & (len(found) < dim)]
 
     if space.holds_zero.mean() > 0.9:
         support = yield from probes.variables_that_leave_zero(ledger, int(_SCREENING * task.remaining))
-        if len(support) > space.n_obj:
-            evidence = (
-                f"At zero, only {len(support):,} of the {space.dim:,} variables have a slope that stands out."
-            )
+        if len(support) > n_obj:
+            evidence = f"At zero, only {len(support):,} of {dim:,} variables have a slope that stands out."
             return Diagnosis(SPARSE, evidence, traders + support)
         traders += support
 
-    if space.dim >= 100 and task.remaining >= 80 and (space.levels != 2).any():
-        rank = yield from probes.curved_directions(ledger, traders.variables)
-        if rank < min(space.dim / 8, 150):
-            evidence = f"Any variable can move the result, but it curves mainly in about {max(rank, 1):.0f} of the {space.dim:,} directions."
+    if dim >= 100 and task.remaining >= 80 and (space.levels != 2).any():
+        rank = max((yield from probes.curved_directions(ledger, traders.variables)), 1)
+        if rank < min(dim / 8, 150):
+            evidence = f"The {dim:,} variables act together: most curvature has a rank of about {rank:.0f}."
             return Diagnosis(LOW_RANK, evidence, Findings.none(ledger))
-    return Diagnosis(
-        NONE, "No test that the budget allowed found a smaller problem inside this one.", traders
-    )
+
+    evidence = "No test that the budget allowed found a smaller problem inside this one."
+    return Diagnosis(NONE, evidence, traders, ranked=found)
 
 
 def revise(ledger: Ledger, diagnosis: Diagnosis, best: Floats) -> Spending[Diagnosis]:
-    """Check a verdict against the best point so far. Returns the same one if it stands."""
+    """Check a verdict against the best points so far. Returns the same one if it stands."""
     task, space, found = ledger.task, ledger.task.space, diagnosis.found
     if diagnosis.others_idle:
         more = yield from probes.overlooked(ledger, best, found.variables)
         if np.isinf(more.residue).any():
-            return Diagnosis(
-                NONE, "Near the best point, many more variables turned out to matter.", found + more
-            )
+            return Diagnosis(NONE, "Near the best point, many more variables matter.", found + more)
         if len(more):
-            evidence = f"Near the best point, {len(more):,} more variables turned out to matter."
+            evidence = f"Near the best point, {len(found) + len(more):,} variables matter."
             return Diagnosis(FEW, evidence, replace(found + more, residue=found.residue))
     elif diagnosis.structure in (NONE, LOW_RANK) and space.dim >= 40 and space.holds_zero.mean() > 0.9:
-        distances = np.abs([ledger.points[row] - space.zero for row in task.rng.choice(ledger.leaders(), 5)])
-        is_lit = distances > np.where(space.levels > 0, 0.5 / space.levels.clip(1), 1e-3)
-        row = is_lit.sum(axis=1).argsort()[-2]
-        distance, lit = distances[row], np.flatnonzero(is_lit[row])
-        if len(lit) < _FEW_NON_ZEROS * min(space.dim, task.spent / 6) and task.spent > 0.3 * task.budget:
-            evidence = f"After much search, only {len(lit):,} of the {space.dim:,} variables of a typical best point are not zero."
-            effects = np.repeat(distance[lit, None], len(found.residue), axis=1)
-            return Diagnosis(SPARSE, evidence, Findings(lit, effects, found.residue))
+        lit = _non_zeros(ledger)
+        if 0 < len(lit) < _FEW_NON_ZEROS * min(space.dim, task.spent / 6) and task.spent > 0.3 * task.budget:
+            evidence = f"A typical best point has only {len(lit):,} of {space.dim:,} variables off zero."
+            return Diagnosis(SPARSE, evidence, lit)
     return diagnosis
+
+
+def _non_zeros(ledger: Ledger) -> Findings:
+    """Those of one of the fuller points of the front, with their distances from zero for effects."""
+    space, rows = ledger.task.space, ledger.task.rng.choice(ledger.leaders(), 5)
+    distances = np.abs([ledger.points[row] - space.zero for row in rows])
+    lit = distances > np.where(space.levels > 0, 0.5 / space.levels.clip(1), 1e-3)
+    row = lit.sum(axis=1).argsort()[-2]
+    effects = np.repeat(distances[row, lit[row], None], len(ledger.noise), axis=1)
+    return Findings(np.flatnonzero(lit[row]), effects, np.full(len(ledger.noise), np.inf))
 
 
 def importance(found: Findings, n_obj: int) -> Floats:

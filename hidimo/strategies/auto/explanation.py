@@ -9,17 +9,17 @@ from hidimo.strategies.auto.diagnosis import Diagnosis, importance
 
 
 def explain(task: Task, diagnosis: Diagnosis, cost: int, revised: bool = False) -> None:
+    verdict = f"{diagnosis.structure}. {diagnosis.evidence}"
     if revised:
-        task.note(f"Revised after {task.spent:,} evaluations: {diagnosis.structure}. {diagnosis.evidence}")
+        task.note(f"Revised after {task.spent:,} evaluations: {verdict}")
     else:
-        task.note(
-            f"Diagnosis: {diagnosis.structure}. {diagnosis.evidence} The probes took {cost:,} evaluations."
-        )
+        task.note(f"Diagnosis: {verdict} The probes took {cost:,} evaluations.")
     task.record("diagnosis", structure=diagnosis.structure, evidence=diagnosis.evidence, cost=cost)
     task.records.pop("variables", None)
-    shares = importance(diagnosis.found, task.space.n_obj).max(axis=1, initial=0)
+    ranked = diagnosis.ranked or diagnosis.found
+    shares = importance(ranked, task.space.n_obj).max(axis=1, initial=0)
     for row in np.argsort(-shares, kind="stable"):
-        task.record("variables", variable=int(diagnosis.found.variables[row]), importance=float(shares[row]))
+        task.record("variables", variable=int(ranked.variables[row]), importance=float(shares[row]))
 
 
 def account(task: Task, totals: Counter[str], noisy: bool) -> None:
@@ -27,6 +27,4 @@ def account(task: Task, totals: Counter[str], noisy: bool) -> None:
         parts = [f"{stage} ({spent / totals.total():.0%})" for stage, spent in totals.most_common(3)]
         task.note(f"Most evaluations went to: {'; '.join(parts)}.")
     if noisy:
-        task.note(
-            "The objective is noisy, so the answer is what the search believes best, and its values are averages of repeats."
-        )
+        task.note("The values are noisy. The answer is what the search believes best, not the luckiest.")

@@ -10,10 +10,10 @@ from hidimo.core.outcome import Outcome
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """Improve every objective at once from `anchor`: a soft Chebyshev cost, which reaches concave fronts too.
+    """Improve every objective at once from `anchor`: a soft Chebyshev cost, for concave fronts too.
 
     Attributes:
-        softness: Of the maximum, in units of `scale`. A hard one has a kink, along which local searches stall.
+        softness: Of the maximum, in units of `scale`. A hard one has a kink, where local searches stall.
         blend: The weight of the objectives' mean, which leads on when one of them can fall no further.
     """
 

@@ -61,7 +61,7 @@ class Ledger:
         return parts[1] if len(parts) == 2 else Outcome.join(*parts)
 
     def average(self, points: Sequence[Floats], repeats: int) -> Spending[Outcome]:
-        """Each point's mean over fresh evaluations, which luck in earlier ones does not touch. Updates `noise`."""
+        """Each point's mean over fresh evaluations, untouched by earlier luck. Updates `noise`."""
         rows = np.arange(len(points)).repeat(repeats)
         outcome = yield from self.evaluate(rows, lambda rows: np.array([points[row] for row in rows]), False)
         fine = ~outcome.failed.reshape(-1, repeats, 1)
@@ -133,6 +133,14 @@ class Ledger:
         ends = (scaled + 0.01 * scaled.sum(axis=1, keepdims=True)).argmin(axis=0)
         rows = np.append(ends, most_volume(self._depths(f), rays, count))
         return rows[np.sort(np.unique(rows, return_index=True)[1])][:count]
+
+    def nominate(self) -> None:
+        """The run's own archive keeps lucky points under noise, and laggards beyond two objectives."""
+        size, n_obj = self.task.front_size, self.task.space.n_obj
+        if self.points and (self.noisy or (n_obj > 2 and self.capacity >= 2 * size)):
+            # With three, thinning a larger choice evenly costs little volume, and leaves no hole.
+            rows = self.finest(size * (3 if n_obj == 3 else 1))
+            self.task.nominate(np.array([self.points[row] for row in rows]), self.outcome[rows])
 
     def gain_since(self, before: Outcome) -> float:
         """How far the front has moved, in units of the objectives' scales."""

@@ -25,14 +25,14 @@ _LARGEST_POPULATED = 50_000  # variables; a population of more takes too much me
 
 
 def climbers(ledger: Ledger, diagnosis: Diagnosis) -> list[Climber]:
-    """Local searches, apart for the variables that stood out and for the others, since their scales differ."""
+    """Local searches, apart for the variables that stood out and for the others: their scales differ."""
     space, found = ledger.task.space, diagnosis.found
     others = without(np.arange(space.dim), found.variables)
     chosen = list(_local_searches(ledger, found.variables))
     if diagnosis.structure == LOW_RANK:
         chosen += _low_rank_searches(ledger, others)
     elif diagnosis.structure == SPARSE and len(others):
-        # The others belong at zero, but for those that the screen missed: few, if its last groups were silent.
+        # The others belong at zero, but for any that the screen missed: few, if it ended in silence.
         chosen.append(_coordinates(ledger, others, thorough=found.residue.any()))
         chosen[-1].keenness = 20 if found.residue.any() else 1
     elif not diagnosis.others_idle:
@@ -85,7 +85,9 @@ def explorers(ledger: Ledger, diagnosis: Diagnosis, solver: Solver) -> list[Runn
 
 
 def _local_searches(ledger: Ledger, variables: Ints) -> Iterator[Climber]:
-    """A Hessian undoes ill-conditioning, mirrored samples cost nothing per variable, coordinates mind no kink."""
+    """A Hessian undoes ill-conditioning, mirrored samples cost nothing per variable, and coordinate search
+    minds neither kinks nor scales.
+    """
     space, budget = ledger.task.space, ledger.task.budget
     ordered, reals = _ordered(ledger, variables), variables[space.levels[variables] == 0]
     affordable = min(_LARGEST_HESSIAN, max(budget / 25, min(budget / 8, EMBEDDING)))
@@ -98,7 +100,7 @@ def _local_searches(ledger: Ledger, variables: Ints) -> Iterator[Climber]:
 
 
 def _low_rank_searches(ledger: Ledger, variables: Ints) -> Iterator[Climber]:
-    """Mirrored samples find the subspace unaided, and an embedding that holds it makes a Hessian affordable."""
+    """Mirrored samples find the subspace unaided, and an embedding makes a Hessian affordable."""
     space, budget = ledger.task.space, ledger.task.budget
     ordered, reals = _ordered(ledger, variables), variables[space.levels[variables] == 0]
     yield Climber(ledger, "mirrored search", MirroredEs(), Subset(space, ordered), patience=300)
@@ -111,8 +113,9 @@ def _low_rank_searches(ledger: Ledger, variables: Ints) -> Iterator[Climber]:
 
 
 def _quasi_newton(ledger: Ledger, view: View) -> Climber:
-    roughness = (ledger.noise[: len(ledger.spread)] / ledger.spread).max()
-    solver = QuasiNewton(float(np.clip(np.sqrt(roughness), 1e-6, 0.2)))
+    rounding = np.spacing(np.abs(ledger.outcome.f).max(axis=0))
+    roughness = ((ledger.noise[: len(ledger.spread)] + rounding) / ledger.spread).max()
+    solver = QuasiNewton(float(np.clip(np.sqrt(roughness), 1e-7, 0.2)))
     return Climber(ledger, "quasi-Newton", solver, view, (1 if ledger.noisy else 4) * view.space.dim + 20)
 
 

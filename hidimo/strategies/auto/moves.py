@@ -17,7 +17,7 @@ _KINDS = ((1, 0), (0, 1), (1, 1))  # of toggle: on, off, and both
 
 
 class Move(Runner):
-    """Changes parents that are drawn from the leaders of the front, the goal's best point often among them."""
+    """Changes parents drawn from the leaders of the front, the goal's best point often among them."""
 
     def __init__(self, ledger: Ledger) -> None:
         self.ledger, self.rng, self.space = ledger, ledger.task.rng, ledger.task.space
@@ -54,7 +54,7 @@ class Move(Runner):
 
 
 class Blend(Move):
-    """Along the line to another point of the front, and beyond: a Pareto set is nearly straight from close by."""
+    """Along the line to another point, and beyond: a Pareto set is nearly straight from close by."""
 
     name = "blending points of the front"
 
@@ -119,7 +119,7 @@ class Slide(Move):
 
 
 class Toggle(Move):
-    """Switches variables off (to zero), on, or both. Those that helped before are switched on first and off last."""
+    """Switches variables off (to zero), on, or both. Those that helped go on first and off last."""
 
     name = "switching variables on and off"
 

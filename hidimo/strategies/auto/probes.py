@@ -34,13 +34,12 @@ def survey(ledger: Ledger) -> Spending[None]:
     for spread in (np.ptp(f, axis=0), np.quantile(f, 0.75, axis=0) - f.min(axis=0)):
         ledger.spread = np.where(spread > 0, spread, ledger.spread)
     yield from ledger.average([ledger.points[0]], 3)
-    ledger.noisy = bool(
-        (ledger.noise > _ROUNDING * np.append(ledger.spread, np.ptp(seen.g[~seen.failed], axis=0))).any()
-    )
+    spreads = np.append(ledger.spread, np.ptp(seen.g[~seen.failed], axis=0))
+    ledger.noisy = bool((ledger.noise > _ROUNDING * spreads).any())
 
 
 def variables_that_matter(ledger: Ledger, allowance: int) -> Spending[Findings]:
-    """Variables that move an output far more than the others do. One can be idle at one point, so try several."""
+    """Variables that move an output far more than the others. One can be idle at a point, so try several."""
     dim, rng = ledger.task.space.dim, ledger.task.rng
     singly, most = dim <= min(64, allowance // 2), _affordable(ledger, dim, allowance)
     found, first, background = Findings.none(ledger), True, not singly
@@ -51,10 +50,8 @@ def variables_that_matter(ledger: Ledger, allowance: int) -> Spending[Findings]:
         if background:
             yield from screen.calibrate(_pilots(ledger, others, most), drifts=False)
             background = bool(np.any(screen.scatter))
-        groups = _dealt(
-            ledger, others, dim if first and singly else _FIRST_GROUPS if first or background else 2
-        )
-        more = yield from screen.sift(groups, dim if singly else most - len(found))
+        count = dim if first and singly else _FIRST_GROUPS if first or background else 2
+        more = yield from screen.sift(_dealt(ledger, others, count), dim if singly else most - len(found))
         found, first = found + more, False
         if not len(more):
             break
@@ -70,7 +67,7 @@ def overlooked(ledger: Ledger, point: Floats, known: Ints) -> Spending[Findings]
 
 
 def variables_that_leave_zero(ledger: Ledger, allowance: int) -> Spending[Findings]:
-    """Variables whose slope at zero stands out. One that is best at zero has none, or one like all the others."""
+    """Variables whose slope at zero stands out. One that is best there has none, or the common one."""
     space, found = ledger.task.space, Findings.none(ledger)
     # An integer's least move is far larger than a real's, and would drown it.
     for pool in (np.flatnonzero(space.levels == 0), np.flatnonzero(space.levels)):
@@ -93,23 +90,28 @@ def _leave_zero(ledger: Ledger, pool: Ints, allowance: int) -> Spending[Findings
         found += more
         if not len(more) or ledger.task.spent > until:
             break
-    # If every variable is worse off zero by an amount of its own, and those found were hardly larger, most
-    # exceptions are still hidden. They show only in small groups.
-    typical = (
-        np.median(np.abs(np.nan_to_num(found.effects)), axis=0) if len(found) > ledger.task.space.n_obj else 0
-    )
+    return found + (yield from _hidden_exceptions(screen, found, pool, until - ledger.task.spent))
+
+
+def _hidden_exceptions(screen: Screen, found: Findings, pool: Ints, allowance: int) -> Spending[Findings]:
+    """If every variable is worse off zero by an amount of its own, an exception shows only in a small group.
+
+    There is no need to look if those already found stand far above that amount.
+    """
+    ledger, typical = screen.ledger, np.zeros(1)
+    if len(found) > ledger.task.space.n_obj:
+        typical = np.median(np.abs(np.nan_to_num(found.effects)), axis=0)
     uneven = (np.asarray(screen.scatter) > 0) & (screen.drift > np.maximum(screen.scatter, 0.02 * typical))
-    if uneven.any() and (allowance := until - ledger.task.spent) > _FEWEST:
-        size = np.clip((screen.drift / np.where(uneven, screen.scatter, np.inf)).max() ** 2, 4, 32)
-        groups = _dealt(
-            ledger, without(pool, found.variables), int(min(len(pool) / size, 0.6 * allowance)) + 1
-        )
-        found += yield from screen.shortlist(groups, allowance - len(groups))
-    return found
+    if not uneven.any() or allowance <= _FEWEST:
+        return found
+    size = np.clip((screen.drift / np.where(uneven, screen.scatter, np.inf)).max() ** 2, 4, 32)
+    count = int(min(len(pool) / size, 0.6 * allowance)) + 1
+    groups = _dealt(ledger, without(pool, found.variables), count)
+    return (yield from screen.shortlist(groups, allowance - len(groups)))
 
 
 def curved_directions(ledger: Ledger, held: Ints) -> Spending[float]:
-    """About how many directions the objectives curve in: (tr H)² / tr H², for a Hessian H. Infinite if in none.
+    """In how many directions the objectives curve: (tr H)² / tr H², for a Hessian H. Infinite if in none.
 
     The curvature along a direction of random signs has mean tr H, and a variance of twice the squares of H
     off its diagonal (Hutchinson 1989). So variables that merely differ in scale do not pass for a low rank.
@@ -140,7 +142,7 @@ def _far_moves(ledger: Ledger, base: Floats) -> Screen:
 
 
 def _moves_from_zero(ledger: Ledger) -> Screen:
-    """Both ways if there is room, by widths that differ so that two slopes do not cancel; else all inwards."""
+    """Both ways if there is room, by unequal widths so that two slopes do not cancel; else all inwards."""
     space, rng = ledger.task.space, ledger.task.rng
     zero, cell = space.zero, (space.levels > 0) / np.maximum(space.levels, 1)
     room, inwards = np.minimum(zero, 1 - zero), np.where(zero <= 0.5, 1, -1)
@@ -150,9 +152,8 @@ def _moves_from_zero(ledger: Ledger) -> Screen:
     widths = np.where(roomy, room, 0.3) if ledger.noisy else 0.002
     widths = np.maximum(widths * rng.uniform(0.8, 1, space.dim), cell)
     widths = np.where(cell > 0, cell * (widths // np.where(cell > 0, cell, 1)), widths)
-    return Screen(
-        ledger, zero, zero + widths * np.where(roomy, rng.choice([-1, 1], space.dim), inwards), True
-    )
+    signs = np.where(roomy, rng.choice([-1, 1], space.dim), inwards)
+    return Screen(ledger, zero, zero + widths * signs, mirrored=True)
 
 
 def _affordable(ledger: Ledger, dim: int, allowance: int) -> int:

@@ -19,7 +19,7 @@ class Runner(ABC):
 
     Attributes:
         patience: After so many evaluations without a gain it rests, until the next race.
-        keenness: Its share while it gains nothing, as a multiple of the usual one. A keen one is never benched.
+        keenness: Its share while it gains nothing, as a multiple of the usual. Above 1, it is never benched.
         trusted: Under noise it goes first, and its point is taken unless it is clearly worse.
         rate: Its gain per evaluation of late; infinite until it has had a turn.
         form: Its rate over its last race, as a share of the winner's.
@@ -55,7 +55,7 @@ class Race:
     def climb(
         self, runners: Sequence[Runner], attempt: Attempt, allowance: float, negligible: float
     ) -> Spending[float]:
-        """Race for the attempt's goal, and return the gain. One that keeps losing sits out ever more races."""
+        """Race for the attempt's goal, and return the gain. One that keeps losing sits out ever longer."""
         racing = sorted(
             (each for each in runners if not each.benched), key=lambda each: -each.form - each.trusted
         )

@@ -30,13 +30,13 @@ class Climber(Runner):
 
     def turn(self, attempt: Attempt, count: int) -> Spending[None]:
         ledger, solver, goal = self.ledger, self.solver, attempt.goal
-        if goal is not self._goal:
+        if goal is not self._goal or attempt.point is not self._seen or (ledger.noisy and not self.trusted):
             solver.move_to(self.view.through(attempt.point), attempt.cost)
-            solver.unsettle()
-        elif attempt.point is not self._seen or (ledger.noisy and not self.trusted):
-            solver.move_to(self.view.through(attempt.point), attempt.cost)
-        if isinstance(solver, MirroredEs):  # it needs a few generations to adapt its stride
-            count = max(count, min(2 * count, 52))
+            if goal is not self._goal or not isinstance(self.view, Subset):
+                solver.forget_path()
+            if goal is not self._goal:
+                solver.unsettle()
+        count = max(count, min(2 * count, 52))  # one iteration says little, and leaves no time to adapt
         until = ledger.task.spent + min(count, self.patience)
         while solver.busy or ledger.task.spent < until:
             codes = solver.ask()

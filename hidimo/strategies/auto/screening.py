@@ -87,8 +87,10 @@ class Screen:
         return effects
 
     def sift(self, groups: list[Ints], most: int, partial: bool = False) -> Spending[Findings]:
-        """Halve the groups that stand out, down to single variables. Beyond `most` of them it gives up, or with
-        `partial` keeps to those of most effect."""
+        """Halve the groups that stand out, down to single variables.
+
+        Beyond `most` of them it gives up, or with `partial` keeps to those of most effect.
+        """
         effects = yield from self._effects(groups)
         tolerance = _SURPRISE * np.maximum(self._floor, self.scatter * np.sqrt(len(groups[0])))
         tolerance += 0.5 * np.abs(self.drift) * len(groups[0]) * (np.asarray(self.scatter) > 0)
@@ -121,7 +123,7 @@ class Screen:
             effects = np.vstack([effects[~large], left, right])
 
     def shortlist(self, groups: list[Ints], most: int) -> Spending[Findings]:
-        """Try singly at most `most` variables, of the groups that did least harm, and keep those that do good."""
+        """Try singly up to `most` variables of the groups that did least harm, and keep those that help."""
         n_obj = self.ledger.task.space.n_obj
         effects = yield from self.calibrate(groups, drifts=True)
         scores = np.nan_to_num(effects / np.where(self.scatter, self.scatter, np.inf))[:, :n_obj].min(axis=1)

@@ -3,8 +3,6 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
-import numpy as np
-
 from hidimo.core.solver import Solver
 from hidimo.core.space import Space
 from hidimo.core.strategy import Search, Strategy, Task
@@ -33,7 +31,7 @@ class Auto(Strategy):
 
     def search(self, task: Task, solver: Solver) -> Search:
         ledger, began = Ledger(task), task.spent
-        race = Race(ledger)
+        race, task.nominated = Race(ledger), None
         if task.known:
             ledger.admit(*task.known)
         with suppress(BudgetSpent):
@@ -44,13 +42,4 @@ class Auto(Strategy):
             yield from campaign.one_objective() if task.space.n_obj == 1 else campaign.several_objectives()
         race.book(flush=True)
         account(task, race.totals, ledger.noisy)
-        _nominate(ledger)
-
-
-def _nominate(ledger: Ledger) -> None:
-    """The archive's front will not do under noise, nor beyond two objectives, where laggards go undominated."""
-    task, n_obj = ledger.task, ledger.task.space.n_obj
-    if ledger.points and (ledger.noisy or (n_obj > 2 and ledger.capacity >= 2 * task.front_size)):
-        # With three, thinning a larger choice evenly costs little volume and leaves no hole in the middle.
-        rows = ledger.finest(task.front_size * (3 if n_obj == 3 else 1))
-        task.nominate(np.array([ledger.points[row] for row in rows]), ledger.outcome[rows])
+        ledger.nominate()

@@ -47,7 +47,7 @@ class Subset(View):
 
 
 class Hashed(View):
-    """Each real variable follows one of `dim` codes, with a random sign. Folding keeps that smooth at the bounds."""
+    """Each variable follows one of `dim` codes, with a random sign. Folding keeps that smooth at a bound."""
 
     def __init__(self, space: Space, variables: Ints, dim: int, rng: np.random.Generator) -> None:
         self.space, self.name = space.codes(dim), f"an embedding of {dim}"
@@ -68,7 +68,7 @@ class Hashed(View):
 
 
 class Together(View):
-    """One code that moves the variables up or down together, for effects that are too small to see one by one."""
+    """One code moves the variables up or down together, for effects too small to see one by one."""
 
     def __init__(self, space: Space, variables: Ints) -> None:
         self.space, self.name = space.codes(1), "all variables together"
