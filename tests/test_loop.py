@@ -167,3 +167,11 @@ def test_a_strategy_that_ends_early_starts_again_from_the_front_and_may_nominate
     assert starts[0] is None and len(starts) == 3 and len(starts[2][0]) == 1
     assert result.f[0, 0] == result.x[0].sum() > starts[2][1].f[0, 0]
     assert result.records["picks"].variable.tolist() == ["free"] * 3
+
+
+def test_penalized_values_are_finite_and_put_failures_last_even_beside_the_largest_float():
+    outcome = hidimo.Outcome.of(
+        np.array([[1.0], [np.nan], [1.7e308], [0.0]]), np.array([[0.0], [0], [0], [2]])
+    )
+    f = outcome.penalized()[:, 0]
+    assert np.isfinite(f).all() and f[0] < f[2] < f[3] < f[1]

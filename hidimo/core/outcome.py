@@ -8,6 +8,8 @@ import numpy as np
 
 from hidimo.core.arrays import Flags, Floats, Ints
 
+_LARGEST = 1e300
+
 
 @dataclass(slots=True, eq=False)
 class Outcome:
@@ -67,11 +69,11 @@ class Outcome:
         if not self.violation.any():
             return self.f
         feasible = self.feasible
-        known = self.f[feasible] if feasible.any() else np.zeros((1, self.f.shape[1]))
+        f = self.f.clip(-_LARGEST, _LARGEST)  # leaves room beyond a penalty such as 1e308
+        known = f[feasible] if feasible.any() else np.zeros((1, self.f.shape[1]))
         worst, span = known.max(axis=0), np.ptp(known, axis=0)
         step = np.where(span > 0, span, np.maximum(np.abs(worst), 1.0))
         place = np.unique(self.violation[~feasible], return_inverse=True)[1]
-        f = self.f.copy()
         f[~feasible] = worst + step * (1 + place[:, None] / len(place))
         return f
 
