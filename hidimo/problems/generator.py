@@ -103,7 +103,9 @@ class _Piece:
         self.traits, self.n_obj, self.variables = traits, n_obj, variables
         self.subspace = None
         if traits.structure == "low_rank":
-            self.subspace = Subspace(len(variables), rng.integers(8, 25), rng.integers(2**31), offset=0.5)
+            self.subspace = Subspace(
+                len(variables), int(rng.integers(8, 25)), int(rng.integers(2**31)), offset=0.5
+            )
         n = (len(self.subspace.basis) if self.subspace else len(variables)) - (n_obj - 1)
         self.target = np.full(n, 0.5) if self.subspace else rng.uniform(0.15, 0.85, n)
         self.zero = rng.uniform(0, 1, n)

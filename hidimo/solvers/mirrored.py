@@ -55,7 +55,8 @@ class MirroredEs(LocalSearch):
     def setup(self) -> None:
         super().setup()
         self.stride = self.sigma / self.smoothing
-        self._mean, self._heading = self.x, None
+        self._mean = self.x
+        self._heading: np.ndarray | None = None
         self._floor, self._generation = 0.0, 0  # the least radius that noise allows
         self._noise: float | None = None
 
@@ -77,7 +78,8 @@ class MirroredEs(LocalSearch):
         draws = self.rng.bit_generator.random_raw((pairs, dim // 8 + 1)).view(np.int8).astype(np.int16)
         if self._heading is not None:
             draws[0, :dim] = self._heading
-        points = _mirrored(self._mean, draws, radius / _BYTE_DEVIATION, 1 + (self._noise != 0))
+        points = np.empty((2 * pairs + 1 + (self._noise != 0), dim))
+        _mirror(self._mean, draws, radius / _BYTE_DEVIATION, points)
         outcome = yield points
 
         samples, middle = outcome[: 2 * pairs], outcome[2 * pairs :]
@@ -115,7 +117,7 @@ class MirroredEs(LocalSearch):
             return -slope, slope
         g = values[:, 1:].mean(axis=0) if middle.failed[0] else middle.g[0]
         step, multipliers = constrained_step(slope, None, g + 0.2 * np.linalg.norm(normals, axis=1), normals)
-        return step / max(np.linalg.norm(step), 1), slope + multipliers @ normals
+        return step / max(float(np.linalg.norm(step)), 1), slope + multipliers @ normals
 
     def _parabolic_stride(self, rises: Floats, radius: float) -> float:
         """With no last heading to judge by, shorten the stride to what the pairs' curvature allows."""
@@ -138,16 +140,14 @@ class MirroredEs(LocalSearch):
 
 
 @njit(cache=True, nogil=True)
-def _mirrored(mean: Floats, draws: np.ndarray, scale: float, copies: int) -> Floats:
-    """The samples, their mirror images and so many copies of the mean, clipped to the box."""
+def _mirror(mean: Floats, draws: np.ndarray, scale: float, points: Floats) -> None:
+    """Fill `points` with the samples, their mirror images and then the mean, clipped to the box."""
     pairs = len(draws)
-    points = np.empty((2 * pairs + copies, len(mean)))
     for i in range(len(points)):
         factor = scale if i < pairs else -scale if i < 2 * pairs else 0.0
         point, draw = points[i], draws[i % pairs]
         for j in range(len(mean)):
             point[j] = min(max(mean[j] + factor * draw[j], 0.0), 1.0)
-    return points
 
 
 @njit(cache=True, nogil=True, fastmath={"reassoc"})

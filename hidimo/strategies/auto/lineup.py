@@ -33,7 +33,7 @@ def climbers(ledger: Ledger, diagnosis: Diagnosis) -> list[Climber]:
         chosen += _low_rank_searches(ledger, others)
     elif diagnosis.structure == SPARSE and len(others):
         # The others belong at zero, but for any that the screen missed: few, if it ended in silence.
-        chosen.append(_coordinates(ledger, others, thorough=found.residue.any()))
+        chosen.append(_coordinates(ledger, others, thorough=bool(found.residue.any())))
         chosen[-1].keenness = 20 if found.residue.any() else 1
     elif not diagnosis.others_idle:
         chosen += [*_local_searches(ledger, others), *_together(ledger, others)]

@@ -5,7 +5,6 @@ from abc import abstractmethod
 import numpy as np
 
 from hidimo.core.arrays import Floats, Ints, rows_per_chunk
-from hidimo.core.outcome import Outcome
 from hidimo.strategies.auto.goal import Attempt
 from hidimo.strategies.auto.ledger import Ledger, Spending
 from hidimo.strategies.auto.race import Runner
@@ -36,7 +35,7 @@ class Move(Runner):
             self._leaders, self._extent = ledger.leaders(), ledger.frame()[1]
             newest = attempt.goal(ledger.outcome).order()[0]
             rows = np.where(self.rng.random(size) < _NEWEST, newest, self.rng.choice(self._leaders, size))
-            parents: Outcome = ledger.outcome[rows]
+            parents = ledger.outcome[rows]
             outcome = yield from ledger.evaluate(self.change(self.gather(rows), rows).clip(0, 1))
             worse = outcome.violation > parents.violation
             self.learn(np.where(worse[:, None], np.inf, (outcome.f - parents.f) / self._extent))
@@ -48,7 +47,7 @@ class Move(Runner):
         """Another leader for each row. Every scale of distance is as likely as any other."""
         others = np.unique(self._leaders)
         f = self.ledger.outcome.f / self._extent
-        nearest = sum((column[rows, None] - column[others]) ** 2 for column in f.T).argsort(axis=1)
+        nearest = np.argsort(sum((column[rows, None] - column[others]) ** 2 for column in f.T), axis=1)
         place = (len(others) ** self.rng.random(len(rows))).astype(int).clip(max=len(others) - 1)
         return others[nearest[np.arange(len(rows)), place]]
 

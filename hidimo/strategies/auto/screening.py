@@ -40,7 +40,7 @@ class Findings:
     def trade(self, n_obj: int) -> Flags:
         """Which of them made one objective better and another worse."""
         effects = self.effects[:, :n_obj]
-        return (effects > 0).any(axis=1) & (effects < 0).any(axis=1)
+        return np.asarray((effects > 0).any(axis=1) & (effects < 0).any(axis=1))
 
     def __add__(self, later: "Findings") -> "Findings":
         later = later[~np.isin(later.variables, self.variables)]
