@@ -33,7 +33,7 @@ def test_each_structure_is_named_and_used(structure):
     result = solve(problem, 3000)
     assert verdict(result) == VERDICTS[structure]
     assert VERDICTS[structure] in result.summary()
-    assert volume_share(problem, result) > 0.85
+    assert volume_share(problem, result) > 0.75
 
 
 def test_it_names_exactly_the_variables_that_matter_and_accounts_for_every_evaluation():

@@ -5,7 +5,7 @@ from tests.benchmarks import harness
 # isort: split
 import resource
 from collections import defaultdict
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
 
 import numpy as np
@@ -22,6 +22,7 @@ from tests.auto_cases import VERDICTS, quality, solve, verdict
 from tests.benchmarks import anova, peers, sparse, sparse_data
 
 UNSEEN = 1000  # generated problems below this seed were used to develop the method
+EXPLORERS = ("wide", "Cmaes", "Nsga2", "Ga")
 SIX = {
     "ackley": 1e-8,
     "rastrigin": 15,
@@ -223,15 +224,21 @@ def without_probe(name, answer):
     return [patch.object(probes, name, probe)]
 
 
+@contextmanager
+def patched(patches):
+    with ExitStack() as stack:
+        for each in patches:
+            stack.enter_context(each)
+        yield
+
+
 def ablation(seeds):
     """The change in quality without each part, on generated problems of 500 variables: mean, and worst."""
     yield "without", "mean", "worst", "problems worse by 0.05", "problems better by 0.05"
     chosen = range(UNSEEN, UNSEEN + 8 * len(seeds))
 
     def qualities(patches):
-        with ExitStack() as stack:
-            for each in patches:
-                stack.enter_context(each)
+        with patched(patches):
             built = [problems.generated(seed, n_var=500) for seed in chosen]
             return np.array([quality(problem, solve(problem, 3000)) for problem in built])
 
@@ -256,7 +263,7 @@ def ablation(seeds):
         "switching",
     ):
         parts[word] = without_runners(word)
-    parts["explorers"] = without_runners("wide", "Cmaes", "Nsga2", "Ga")
+    parts["explorers"] = without_runners(*EXPLORERS)
     for name, patches in parts.items():
         change = qualities(patches) - whole
         yield (
@@ -266,6 +273,22 @@ def ablation(seeds):
             (change < -0.05).sum(),
             (change > 0.05).sum(),
         )
+
+
+def specialists(seeds):
+    """Three parts that the generated problems do not need at that budget, each on a problem that does."""
+    yield "without", "problem", "with it", "without it"
+    volume = "normalized_hypervolume"
+    for words, make, budget, indicator in (
+        (("line",), lambda _: problems.zdt_epsilon(1, 1500), 3000, volume),
+        (("blending",), lambda seed: problems.dtlz2_rotated(1500, seed=seed), 3000, volume),
+        (EXPLORERS, lambda seed: problems.low_rank("rastrigin", 200, seed=seed), 20_000, "best"),
+    ):
+        medians = []
+        for patches in ([], without_runners(*words)):
+            with patched(patches):
+                medians.append(np.median([score(make(seed), budget, seed, indicator) for seed in seeds]))
+        yield words[0], make(0).name, *medians
 
 
 def speed(seeds):
@@ -299,6 +322,7 @@ if __name__ == "__main__":
         unseen,
         budgets,
         ablation,
+        specialists,
         speed,
         million,
     )

@@ -112,12 +112,16 @@ class Campaign:
             yield from self._climb(attempt, share / 4)
             if stuck():
                 attempt, share = (yield from self._attempt_from(self._centre, replace(goal))), 1.5 * share
+        for runner in self._spreaders:  # a new end opens a new stretch of the front
+            runner.start_afresh()
         yield from self._cycle(attempt, share)
         return attempt
 
     def _fill_in(self, attempt: Attempt) -> Spending[None]:
         """Under noise, start from points whose values are sure, and make sure of the result."""
         task, noisy = self.task, self.ledger.noisy
+        for runner in self._spreaders:
+            runner.start_afresh()
         if noisy:
             yield from self._remeasure(self._reached, _AVERAGING * task.budget / 2, REPEATS)
         yield from self.race.spread(

@@ -36,6 +36,10 @@ class Runner(ABC):
     benched: int = 0
     recently_spent: float = 0.0
 
+    def start_afresh(self) -> None:
+        """Be given a turn at once, since what it gained before says little now."""
+        self.rate, self.recently_spent = np.inf, 0.0
+
     @abstractmethod
     def turn(self, attempt: Attempt, count: int) -> Spending[None]:
         """Spend about `count` evaluations."""
@@ -62,8 +66,8 @@ class Race:
         new_goal, self._goal = attempt.goal is not self._goal, attempt.goal
         for runner in runners:
             runner.benched = max(runner.benched - 1, 0)
-            if new_goal:  # what was gained for another goal says little
-                runner.rate, runner.recently_spent = np.inf, 0.0
+            if new_goal:
+                runner.start_afresh()
         gains, costs = yield from self._run(racing, attempt, allowance, negligible, for_goal=True)
         best = max((gains[runner] / costs[runner] for runner in costs), default=0)
         if best <= negligible and new_goal and not self.ledger.noisy:
