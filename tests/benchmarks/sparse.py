@@ -94,7 +94,7 @@ def critical_nodes(seeds):
 
 
 def features(seeds):
-    return hypervolume_table(["FS2", "FS3"], ["psl", "sparse_ea"], seeds)
+    return hypervolume_table(["FS2", "FS3"], ["psl", "psl_guided", "sparse_ea"], seeds)
 
 
 def ablations(seeds):

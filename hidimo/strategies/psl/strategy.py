@@ -30,7 +30,7 @@ class Psl(Strategy):
         hidden: Fixes K, the hidden units of each network. None follows the non-zeros on the front.
         rho: Fixes ρ. None follows the share of the surviving children that were bred as codes.
         form: "authors" is their code of 2020, which made the paper's tables; "paper" is the printed text.
-        guided: Ours: probe the variables, start from the best, and breed some children by editing single variables.
+        guided: Ours: probe the variables, start from the best, and breed half of the children by small edits.
         ablation: No mask, and one model of the points: "embedding", "pca", "rbm" or "dae".
         trained_variables: The autoencoder is trained on at most so many variables, the most used on the
             front. None trains it on all, as the paper does.
