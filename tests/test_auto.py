@@ -139,3 +139,10 @@ def test_any_generated_problem_at_any_small_budget_gets_a_sound_answer(seed):
 def test_the_users_solver_is_raced():
     result = solve(problems.zdt(1, 10), 3000, solver="spea2")
     assert any(stage.startswith("Spea2") for stage in result.records["stages"].stage)
+
+
+def test_a_huge_penalty_does_not_set_the_scale():
+    def objective(x):
+        return np.where(x[:, 0] > 0.6, 1e30, ((x - 0.3) ** 2).sum(axis=1))
+
+    assert solve(hidimo.Problem(objective, 0, 1, 6, vectorized=True), 500).f[0, 0] < 1e-8

@@ -30,12 +30,18 @@ def survey(ledger: Ledger) -> Spending[None]:
     while drawn.failed.all() and not ledger.points:  # nothing can be learned until something works
         drawn = yield from ledger.evaluate(task.rng.random(count), draw)
     seen = Outcome.join(named, drawn, ledger.outcome)
-    f = seen.f[~seen.failed]
-    for spread in (np.ptp(f, axis=0), np.quantile(f, 0.75, axis=0) - f.min(axis=0)):
-        ledger.spread = np.where(spread > 0, spread, ledger.spread)
+    ledger.spread = np.array([_spread(column) for column in seen.f[~seen.failed].T])
     yield from ledger.average([ledger.points[0]], 3)
     spreads = np.append(ledger.spread, np.ptp(seen.g[~seen.failed], axis=0))
     ledger.noisy = bool((ledger.noise > _ROUNDING * spreads).any())
+
+
+def _spread(values: Floats) -> float:
+    """From the least value to the upper quartile. A huge constant that marks bad designs is left out."""
+    lower = values[values < values.max()]
+    if 0 < len(lower) < len(values) - 1 and 0 < 1e3 * np.ptp(lower) < values.max() - lower.max():
+        values = lower
+    return float(np.quantile(values, 0.75) - values.min() or np.ptp(values) or 1.0)
 
 
 def variables_that_matter(ledger: Ledger, allowance: int) -> Spending[Findings]:
