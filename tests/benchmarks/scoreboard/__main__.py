@@ -19,6 +19,7 @@ def arguments_of(words):
     add("--methods", nargs="+", default=["*"], metavar="LABEL", help="as on the page, or like 'pymoo*'")
     add("--skip", nargs="+", default=[], metavar="LABEL", help="methods to leave out")
     add("--problems", nargs="+", default=["*"], metavar="NAME", help="as on the page, or like 'zdt*'")
+    add("--seeds", type=int, metavar="N", help="run only the first N seeds")
     add("--redo", action="store_true", help="run the chosen trials even if they have results")
     add("--quick", action="store_true", help="small budgets and one seed; leaves docs/ alone")
     add(
@@ -37,6 +38,7 @@ def chosen(key, arguments):
         key.part in arguments.parts
         and among(key.problem, arguments.problems)
         and among(key.method, arguments.methods)
+        and (arguments.seeds is None or key.seed < arguments.seeds)
         and not among(key.method, arguments.skip)
     )
 

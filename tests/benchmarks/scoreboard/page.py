@@ -14,8 +14,8 @@ from tests.benchmarks.scoreboard.methods import FRONT_SIZE
 TEXT = """\
 # Results
 
-hidimo beside pymoo {pymoo}, pycma {cma} and EvoX {evox}, at equal evaluations. `python -m
-tests.benchmarks.scoreboard` writes this page and counts its wins and losses.{unfinished}
+hidimo beside pymoo {pymoo}, pycma {cma} and EvoX {evox}, at equal evaluations.
+`python -m tests.benchmarks.scoreboard` writes this page and counts its wins and losses.{unfinished}
 
 {tally}
 
