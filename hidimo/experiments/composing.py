@@ -171,4 +171,5 @@ def _literal(value: Any) -> Any:
 
 
 def _one_line(error: BaseException) -> str:
-    return " ".join(str(error).split("\n    full_key")[0].split())
+    message = " ".join(str(error).split("\n    full_key")[0].split())
+    return message or "A ${…} in the config cannot be read. Check its braces."  # OmegaConf gives no words

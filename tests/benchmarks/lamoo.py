@@ -74,12 +74,16 @@ def bayesian(seeds):
     yield row("bayes", alone, Bayes(), 100, seeds)
 
 
+def no_reference(seeds):
+    yield HEADER
+    yield row("LaMOO + bayes, at their defaults", from_data, Bayes(), 100, seeds[:BAYES_SEEDS])
+
+
 def variants(seeds):
     yield HEADER
     seeds = seeds[:BAYES_SEEDS]
     warm_up()
     yield row("LaMOO + bayes, strict", lamoo, Bayes(strict=True), 100, seeds)
-    yield row("bayes, no reference point", lambda _: "none", Bayes(), 100, seeds)
     yield row("qParEGO", alone, Bayes(acquisition="parego"), 100, seeds)
 
 
@@ -182,4 +186,4 @@ def plain_botorch(problem, budget, seed):
 
 
 if __name__ == "__main__":
-    harness.main(cheap, cmaes, bayesian, variants, ablation, embedded, others, speed)
+    harness.main(cheap, cmaes, bayesian, no_reference, variants, ablation, embedded, others, speed)

@@ -12,6 +12,7 @@ from hidimo.solvers.bayes.fitting import fit
 
 _REFIT_GROWTH = 1.05  # hyperparameters move little until the data have grown by this factor
 _AFRESH_GROWTH = 1.5  # and a warm start can be caught by what the first few points suggested
+_MARGIN = 1.5  # a reference point close behind the front would hide every gain beyond its ends
 _KNEE_WIDTH = 0.1  # of the way from the knee to the best value
 
 Fits = dict[str, Any]  # plain values, for the journal
@@ -73,7 +74,7 @@ def _forms(outcome: Outcome, reference_point: Sequence[float] | None) -> list[li
     if not feasible.any():  # so far off that the chance of being feasible decides
         reference = np.nanmax(f, axis=0) + 10 * _deviation(f)
     elif reference_point is None or f.shape[1] == 1:
-        reference = point_from_data(f[feasible])
+        reference = point_from_data(f[feasible], _MARGIN if f.shape[1] > 1 else 0.1)
     else:
         reference = reference_point / size[: f.shape[1]]
     front: Flags = outcome.ranks() == 0
