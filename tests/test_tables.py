@@ -30,7 +30,7 @@ SAVED = {
     "Windows-1252": GERMAN.encode("cp1252"),
     "two encodings": CLEAN.encode().replace("é".encode(), b"\xe9"),
     "decomposed accents": CLEAN.replace("é", "e\u0301"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "CRLF": CLEAN.replace("\n", "\r\n") + "\x1a",
     "CR": CLEAN.replace("\n", "\r"),
     "semicolons and decimal commas": GERMAN,
@@ -102,7 +102,7 @@ def test_every_saved_form_reads_like_the_clean_one(save, form, expected):
         ("a,b\nTür,3\n".encode("mac-roman"), "row 2 is neither"),
         (b"PK\x03\x04rest", "workbook"),
         (b"\x89PNG\x00\x00\x00", "row 1 is neither|not text"),
-        (gzip.compress(CLEAN.encode())[:-12], "Cannot read"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "Cannot read"),
         ("\n , \n", "is empty"),
     ],
 )
