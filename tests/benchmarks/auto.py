@@ -206,7 +206,7 @@ def without_runners(*words):
         def line_up(*arguments):
             runners = build(*arguments)
             kept = [runner for runner in runners if not runner.name.startswith(words)]
-            return kept if kept or build is lineup.explorers else runners
+            return kept if kept or build.__name__ == "explorers" else runners
 
         return line_up
 
