@@ -80,7 +80,7 @@ def _small(make, published):
 
 def _low_rank(function, n_var, budget, published):
     make = partial(problems.low_rank, function, n_var)
-    others = ours("multiform + de"), ours("none + de")
+    others = (ours("none + de"),)
     return Case(function, make, budget, "best", MULTIFORM, FOR_ONE, others, published)
 
 
@@ -103,7 +103,7 @@ FAMILIES = {
     ),
     "Low rank, one objective": (
         "methods/multiform.md",
-        _low_rank("ackley", 5000, 50_000, {"multiform + de": 0.0303, "none + de": 4.00}),
+        _low_rank("ackley", 5000, 50_000, {"multiform": 0.0303, "none + de": 4.00}),
         _low_rank("rastrigin", 1000, 10_000, {}),
     ),
     "SMOP: sparse optima": (

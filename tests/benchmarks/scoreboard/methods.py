@@ -12,6 +12,7 @@ import moocore
 import numpy as np
 
 import hidimo
+from hidimo.core.arrays import rows_per_chunk
 from hidimo.operators.fronts import thin
 from hidimo.operators.lattice import simplex_lattice
 from hidimo.runtime.scaling import Scaling
@@ -81,8 +82,10 @@ def peer(label, generations):
         plain = not (problem.lower.any() or (problem.upper != 1).any() or problem.discrete.any())
 
         def evaluate(u):
-            x = np.asarray(u, float) if plain else scaling.to_user(u)
-            return meter(x) * problem.signs
+            """In chunks, as our own loop does, so that these copies add little to the peer's memory."""
+            step = rows_per_chunk(problem.n_var)
+            chunks = (np.asarray(u[first : first + step], float) for first in range(0, len(u), step))
+            return np.vstack([meter(x if plain else scaling.to_user(x)) for x in chunks]) * problem.signs
 
         with warnings.catch_warnings(action="ignore"):
             for population in generations(evaluate, problem, budget, seed):

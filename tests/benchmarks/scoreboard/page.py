@@ -46,9 +46,10 @@ hidimo beside pymoo {pymoo}, pycma {cma} and EvoX {evox}, at equal evaluations.
 
 ## Quality
 
-A label is a strategy, with its own choice of [solver](pairs.md) unless one is named. Published figures come
-from the paper that the linked page cites; that page also says where our reading of the problem may differ.
-LaMOO's are read from its plots.
+A label is a strategy, with its own choice of [solver](pairs.md) unless one is named. A row with a published
+figure has that paper's problem and budget, and our default settings. The linked page cites the paper, and
+says where our reading of it may differ. LaMOO's figures are read from its plots, and its row is given the
+reference point of the score, as in the paper; no peer is.
 
 {quality}
 
