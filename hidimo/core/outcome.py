@@ -29,13 +29,13 @@ class Outcome:
     def of(cls, f: Floats, g: Floats | None = None) -> "Outcome":
         """Rows with a value that is not finite count as failed."""
         g = np.empty((len(f), 0)) if g is None else g
-        violation = np.maximum(g, 0).sum(axis=1) if g.size else np.zeros(len(f))
+        violation = np.maximum(g, 0.0).sum(axis=1) if g.size else np.zeros(len(f))
         if np.isfinite(f).all() and (not g.size or np.isfinite(g).all()):
             return cls(f, g, violation)
-        fine = np.isfinite(f).all(axis=1, keepdims=True) & np.isfinite(g).all(axis=1, keepdims=True)
-        return cls(
-            np.where(fine, f, np.inf), np.where(fine, g, np.inf), np.where(fine[:, 0], violation, np.inf)
-        )
+        failed = ~np.isfinite(np.hstack([f, g])).all(axis=1)
+        f, g = f.astype(float), g.astype(float)
+        f[failed] = g[failed] = violation[failed] = np.inf
+        return cls(f, g, violation)
 
     @classmethod
     def join(cls, *parts: "Outcome") -> "Outcome":
@@ -50,6 +50,8 @@ class Outcome:
 
     def __getitem__(self, rows: Any) -> "Outcome":
         """Some rows, by a slice, a mask or an array of indices."""
+        if isinstance(rows, np.ndarray) and rows.dtype == np.int64:  # `take` is several times quicker
+            return Outcome(self.f.take(rows, 0), self.g.take(rows, 0), self.violation.take(rows))
         return Outcome(self.f[rows], self.g[rows], self.violation[rows])
 
     @property

@@ -20,7 +20,7 @@ def bits(seed: np.uint64, counter: int) -> np.uint64:
 @njit(cache=True, inline="always")
 def uniform(seed: np.uint64, counter: int) -> float:
     """In [0, 1)."""
-    return np.int64(bits(seed, counter) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64(bits(seed, counter) >> np.uint64(11)) * 2.0**-53
 
 
 @njit(cache=True, inline="always")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -13,6 +14,7 @@ Expand = Callable[[np.ndarray], Floats]  # from a strategy's codes to points in 
 
 _MOST_POINTS = 10_000
 _MOST_BYTES = 2**28
+_SHORT_BYTES = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +48,14 @@ class Archive:
             return self
         old = self if least == held else self._rows(slice(0))
         rows = np.flatnonzero(outcome.violation == least)
-        keep = merge(old.outcome.f, outcome.f[rows])
+        keep = merge(old.outcome.f, outcome.f.take(rows, 0))
         rows = rows[keep[len(old) :]]
         if not len(rows):
             return self
         old = old._rows(np.flatnonzero(keep[: len(old)]))
-        designs = np.fromiter(((codes[row].copy(), expand) for row in rows.tolist()), object, len(rows))
+        # A long code gets a copy of its own, so that it does not keep its whole batch in memory.
+        own = codes.take(rows, 0) if codes[0].nbytes <= _SHORT_BYTES else (codes[row].copy() for row in rows)
+        designs = np.fromiter(zip(own, repeat(expand)), object, len(rows))
         return Archive(Outcome.join(old.outcome, outcome[rows]), np.concatenate([old.designs, designs]))
 
     def bounded(self, front_size: int) -> "Archive":

@@ -18,7 +18,7 @@ Record = dict[str, Any]
 
 
 def digests(x: Floats) -> list[str]:
-    return [xxhash.xxh3_64_hexdigest(row) for row in np.ascontiguousarray(x)]  # type: ignore[arg-type]
+    return [xxhash.xxh3_64_hexdigest(row) for row in np.ascontiguousarray(x)]
 
 
 def read_records(path: Path) -> tuple[list[Record], int]:

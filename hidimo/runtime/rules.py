@@ -39,7 +39,7 @@ class Rules:
         checks.fits_in_memory(points * problem.n_var, what, "Lower evaluation.front_size.")
         yardstick = self.yardstick(problem, with_front=self.indicators is not None)
         yardstick.choose(self.indicators)
-        if np.ndim(self.target):
+        if np.iterable(self.target) and not isinstance(self.target, str):
             _per_objective("target", self.target, problem)
         elif self.target is not None:
             checks.number("target", self.target)
@@ -66,10 +66,11 @@ class Rules:
 
     def reached(self, front: Floats, problem: Problem) -> bool:
         """Whether a feasible front, in the user's signs, meets the target."""
-        if problem.n_obj == 1 or np.ndim(self.target):
-            return bool(((front - self.target) * problem.signs <= 0).all(axis=1).any())
+        target = np.asarray(self.target, dtype=float)
+        if problem.n_obj == 1 or target.ndim:
+            return bool(((front - target) * problem.signs <= 0).all(axis=1).any())
         volume = self.yardstick(problem, with_front=False).score(front, ["hypervolume"])["hypervolume"]
-        return bool(volume >= np.asarray(self.target))
+        return bool(volume >= target)
 
 
 def _per_objective(name: str, values: Any, problem: Problem) -> Floats | None:

@@ -92,6 +92,20 @@ def main_job(seeds):
         yield label, *np.min([in_a_new_process(*arguments)[:2] for _ in seeds], axis=0).tolist()
 
 
+def saving(seeds):
+    """The main job inside a warm process, where the folder's share is at its largest."""
+
+    def seconds(saved):
+        with tempfile.TemporaryDirectory() as folder:
+            settings = {"budget": 3000, "folder": folder if saved else None}
+            began = time.perf_counter()
+            assert hidimo.minimize(problems.zdt_epsilon(1), "remo", "nsga2", **settings).indicators
+            return time.perf_counter() - began
+
+    yield "without a folder, s", "with one, s"
+    yield np.min([[seconds(False), seconds(True)] for _ in seeds], axis=0).tolist()
+
+
 def workers(seeds):
     """An objective that sleeps 50 ms; 400 evaluations in batches of 100, after one batch to start up."""
 
@@ -114,4 +128,4 @@ def workers(seeds):
 
 
 if __name__ == "__main__":
-    harness.main(speed, quality, growth, main_job, workers)
+    harness.main(speed, quality, growth, main_job, saving, workers)
