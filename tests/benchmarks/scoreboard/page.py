@@ -37,7 +37,8 @@ hidimo beside pymoo {pymoo}, pycma {cma} and EvoX {evox}, at equal evaluations.
   the better score.
 - **Settings** are the defaults on both sides, with populations of 100 unless a label says otherwise. pymoo
   has its binary operators for bits. pycma has the start, step and restarts of our `cmaes`, and a diagonal
-  covariance above 200 variables. EvoX's CSO never updates its velocities, which we mend, and has φ = 0.1.
+  covariance above 200 variables. EvoX's CSO never updates its velocities, which we mend at the price of
+  a copy of its swarm in each step, and has φ = 0.1.
   Otherwise the peers search reals, rounded for them. No problem here has constraints, noise or failures.
 - **Time** is the processor time of the optimiser alone, in µs for an evaluation, after imports and
   compilation. It is the least of the seeds'. EvoX runs without `torch.compile` and without the GPU for which
