@@ -86,6 +86,17 @@ def test_the_stored_format_of_every_release_opens_and_goes_on(tmp_path):
     assert more.evaluations == 50 and more.errors[:4].equals(stored.errors)
 
 
+def test_the_stored_sweep_of_every_release_opens(tmp_path):
+    study = hidimo.load(Path(__file__).parent / "fixtures" / "sweep-format-1")
+    assert sorted(zip(study.runs.solver, study.runs.seed, strict=True)) == [
+        ("ga", 0),
+        ("ga", 1),
+        ("random", 0),
+        ("random", 1),
+    ]
+    assert (study.runs.evaluations == 5).all() and study.report(tmp_path).exists()
+
+
 def test_a_torn_last_record_is_dropped_and_other_damage_refused(tmp_path):
     problem, journal = bowls(2), tmp_path / "journal.jsonl"
     whole = solve(tmp_path)
