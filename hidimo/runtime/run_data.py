@@ -95,7 +95,10 @@ class RunData:
 
     @property
     def hypervolume_is_estimate(self) -> bool:
-        return not hypervolume_is_exact(self.f)
+        point, signs = self._yardstick.point, self._yardstick.signs
+        return point is not None and not hypervolume_is_exact(
+            self.f[((self.f - point) * signs < 0).all(axis=1)]
+        )
 
     def _score(self, f: Floats) -> dict[str, float]:
         return self._yardstick.score(f, self._yardstick.choose(self._indicator_names))
