@@ -13,6 +13,7 @@ import hidimo
 from hidimo.__main__ import main
 from hidimo.api import catalogue
 from hidimo.experiments import composing
+from hidimo.experiments.grid import Grid
 from tests.support import cli
 
 WING = "def simulate(x):\n    return ((x - 0.5) ** 2).mean(), ((x + 0.5) ** 2).mean() + x[0]\n"
@@ -148,3 +149,15 @@ def test_every_problem_composes_and_answers_or_says_what_it_needs(name):
             composing.build_problem(composing.settings(config)), "none", "random", budget=2
         )
         assert result.failures == 0 and np.isfinite(result.f).all()
+
+
+@pytest.mark.parametrize("name", catalogue.options("experiment"))
+def test_every_experiment_composes_and_its_methods_can_be_made(name):
+    table = ["problem.data=table.csv"] if name == "lamoo_nasbench" else []
+    runs = Grid([f"experiment={name}", "seed=0", *table]).runs
+    assert len(runs) > 1
+    for run in runs:
+        assert isinstance(composing.build(run.job["strategy"], "strategy"), hidimo.Strategy)
+        assert not run.job["solver"] or isinstance(
+            composing.build(run.job["solver"], "solver"), hidimo.Solver
+        )
