@@ -16,13 +16,14 @@ from hidimo.runtime.executors.base import Evaluate, Executor
 from hidimo.runtime.executors.dispatch import Dispatcher, Message
 from hidimo.runtime.executors.local import cores
 
+_DEPTH = 4  # quick chunks wait for each child, to hide the trip to the scheduler and back
 # Profilers for a dashboard that is not there would cost more than the scheduling.
 _QUIET = {"distributed.worker.profile.enabled": False, "distributed.admin.system-monitor.gil.enabled": False}
 
 
 @dataclass(kw_only=True)
 class Dask(Executor):
-    """Each thread of the cluster calls the objective in a child process, so a crash or a hang costs one call.
+    """The cluster's workers call the objective in child processes, so a crash or a hang costs one call.
 
     Args:
         address: Of a running scheduler, whose workers need hidimo and the objective's modules.
@@ -46,10 +47,9 @@ class Dask(Executor):
         from distributed import KilledWorker
 
         from hidimo.runtime.executors.cluster_worker import Resident, evaluate
-        from hidimo.runtime.executors.worker import packed
 
-        threads = None if self.address else max(cores() // (self.workers or cores()), 1)
-        resident = Resident(problem, packed(problem), self.timeout, self.retries, threads)
+        local = None if self.address else self.workers or cores()
+        resident = Resident(problem, self.timeout, self.retries, local)
         inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
         under_way = set()  # Dask forgets a task whose future nobody holds
 
@@ -72,9 +72,12 @@ class Dask(Executor):
         with self._client() as client:
             client.register_plugin(resident)  # so the problem is sent once, also to workers that join later
             try:
-                # A second chunk waits at each worker, to hide the trip to the scheduler and back.
                 yield Dispatcher(
-                    send, inbox, lambda: sum(client.nthreads().values()) or 1, problem.vectorized, 2
+                    send,
+                    inbox,
+                    lambda: local or sum(client.nthreads().values()) or 1,
+                    problem.vectorized,
+                    _DEPTH,
                 )
             finally:
                 with suppress(Exception):
@@ -93,7 +96,7 @@ class Dask(Executor):
                     host="127.0.0.1",
                     protocol="tcp://",
                     n_workers=1,
-                    threads_per_worker=self.workers or cores(),
+                    threads_per_worker=_DEPTH * (self.workers or cores()),
                     # The objective gets processes anyway, and Dask's would run the user's script again.
                     processes=False,
                     memory_limit=0,

@@ -10,6 +10,7 @@ from hidimo.core.measured import Measured
 from hidimo.runtime.executors.base import Answers
 
 _CHUNK_SECONDS = 0.02
+_QUICK_SECONDS = 1.0
 
 # What comes back: an answer with the number of its first point; a chunk's end, as the seconds that
 # each of its points took; or an error that ends the run.
@@ -33,7 +34,8 @@ class Dispatcher:
     Attributes:
         send: Starts a chunk, given its points and the number of the first. Its messages go to `inbox`.
         workers: How many there are just now.
-        depth: Chunks under way for each worker. With 1, a call starts only once the last is in the journal.
+        depth: Chunks under way for each worker, once calls are known to be quick. With 1, a call starts
+            only when the last is in the journal.
     """
 
     send: Callable[[Floats, int], None]
@@ -42,13 +44,14 @@ class Dispatcher:
     vectorized: bool
     depth: int = 1
     _seconds_each: float = _CHUNK_SECONDS
+    _depth: int = 1
 
     def __call__(self, x: Floats, enough: Callable[[], bool]) -> Answers:
         workers = self.workers()
         share = -(-len(x) // workers)
         first = running = 0
         while True:
-            while first < len(x) and running < self.depth * workers and not (first and enough()):
+            while first < len(x) and running < self._depth * workers and not (first and enough()):
                 size = (
                     share if self.vectorized else max(1, min(int(_CHUNK_SECONDS / self._seconds_each), share))
                 )
@@ -61,6 +64,7 @@ class Dispatcher:
                 raise message
             if isinstance(message, float):
                 running -= 1
+                self._depth = self.depth if message < _QUICK_SECONDS else 1
                 self._seconds_each = max(
                     message, self._seconds_each / 2, 1e-9
                 )  # slowing down is believed at once
