@@ -130,7 +130,7 @@ def parallel(fronts: Fronts, names: Sequence[str], extent: Floats | None = None)
     keys = [f"u{m}" for m in range(len(names))]
     scale = {"type": "point", "domain": keys, "padding": 0.2}
     across = {"field": "key", "type": "ordinal", "sort": keys, "axis": None, "scale": scale}
-    lines = {
+    lines: Spec = {
         "data": theme.data(rows),
         "transform": [{"fold": keys}],
         "mark": {"type": "line", "opacity": 0.5, "cursor": "pointer"},
@@ -141,9 +141,10 @@ def parallel(fronts: Fronts, names: Sequence[str], extent: Floats | None = None)
             "detail": [{"field": "series", "type": "nominal"}, {"field": "point", "type": "nominal"}],
             "strokeWidth": {"condition": {"param": "picked", "empty": False, "value": 4}, "value": 1.2},
             "tooltip": _tooltip(fronts, names),
-            **{channel: value for channel, value in _series(fronts).items() if channel == "color"},
         },
     }
+    if color := _series(fronts).get("color"):
+        lines["encoding"]["color"] = {**color, "legend": {**color["legend"], "offset": 48}}  # below the names
     ends = theme.data(
         {"key": key, "name": name, "low": _end(least, most - least), "high": _end(most, most - least)}
         for key, name, least, most in zip(keys, names, low, high, strict=True)
