@@ -91,7 +91,7 @@ def applications(seeds):
 
 
 def large_applications(seeds):
-    yield from _applications(("FS2", "CN2", "NN2"), seeds)
+    yield from _applications(("FS2", "FS3", "CN2"), seeds)
 
 
 def blocks(seeds):
