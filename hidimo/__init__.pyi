@@ -3,9 +3,6 @@ from . import notebook as notebook
 from . import problems as problems
 from . import solvers as solvers
 from . import strategies as strategies
-from .api.analysis import Analysis as Analysis
-from .api.analysis import analyze as analyze
-from .api.interactive import Interactive as Interactive
 from .api.minimize import Progress as Progress
 from .api.minimize import minimize as minimize
 from .api.optimizer import Optimizer as Optimizer
@@ -29,5 +26,8 @@ from .experiments.loading import load as load
 from .experiments.running import run as run
 from .experiments.study import Study as Study
 from .experiments.sweeping import sweep as sweep
+from .sensitivity.analysis import Analysis as Analysis
+from .sensitivity.analysis import analyze as analyze
+from .sensitivity.interactive import Interactive as Interactive
 
 __version__: str

@@ -9,7 +9,7 @@ import yaml
 import hidimo
 from hidimo.api import catalogue
 from hidimo.evaluation import bounds, dominance, indicators
-from hidimo.runtime.folder import flattened
+from hidimo.runtime.storage.folder import flattened
 
 LISTED = Path(__file__).with_name("public_surface.txt")
 
@@ -17,6 +17,8 @@ LISTED = Path(__file__).with_name("public_surface.txt")
 OPEN_CLASSES = {name for name in hidimo.__all__ if name[0].isupper() and not name.endswith("Error")}
 # These come from hidimo, and users do not construct them.
 RETURNED = {"Analysis", "Outcome", "Product", "Progress", "Result", "Space", "Study", "Task"}
+# Typed data that one folder of hidimo hands to another.
+INTERNAL = {"details", "restarts"}
 
 
 def arguments(name, function):
@@ -33,7 +35,7 @@ def arguments(name, function):
 def members(name, kind):
     own = {each.name for each in fields(kind)} if is_dataclass(kind) else set()
     for member in sorted(own | set(dir(kind))):
-        if not member.startswith("_"):
+        if not member.startswith("_") and member not in INTERNAL:
             value = inspect.getattr_static(kind, member, None)
             yield from (
                 arguments(f"{name}.{member}", value) if inspect.isfunction(value) else [f"{name}.{member}"]

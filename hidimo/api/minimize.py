@@ -17,12 +17,12 @@ from hidimo.core.problem import Problem
 from hidimo.core.solver import Solver
 from hidimo.core.strategy import Strategy
 from hidimo.runtime.executors.base import Evaluate, Executor
-from hidimo.runtime.folder import RunFolder
 from hidimo.runtime.interrupts import Interrupts
 from hidimo.runtime.loop import Loop
 from hidimo.runtime.plan import Plan
-from hidimo.runtime.rules import Rules
 from hidimo.runtime.session import Session
+from hidimo.runtime.settings import EvaluationSettings
+from hidimo.runtime.storage.folder import RunFolder
 
 _PATIENCE = 20  # failures without one success, after which the objective is taken to be broken
 
@@ -92,8 +92,8 @@ def minimize(
         EvaluationError: If the first 20 evaluations all fail.
         FolderError: If the folder holds another run, is in use, or cannot be written.
     """
-    rules = Rules(budget, time_limit, target, front_size, indicators, reference_point, every)
-    plan = make_plan(problem, strategy, solver, rules, seed, x0, f0, batch_size, keep_points)
+    settings = EvaluationSettings(budget, time_limit, target, front_size, indicators, reference_point, every)
+    plan = make_plan(problem, strategy, solver, settings, seed, x0, f0, batch_size, keep_points)
     return carry_out(plan if folder is None else with_config(plan), executor, folder, callback, progress)
 
 

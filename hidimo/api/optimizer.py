@@ -10,13 +10,13 @@ from hidimo.api.planning import DEFAULT_STRATEGY, make_plan, with_config
 from hidimo.api.result import Result
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import OrderError
-from hidimo.core.measured import Measured
+from hidimo.core.measurements import Measurements
 from hidimo.core.problem import Problem
 from hidimo.core.solver import Solver
 from hidimo.core.strategy import Strategy
-from hidimo.runtime.folder import RunFolder
-from hidimo.runtime.rules import Rules
 from hidimo.runtime.session import Session
+from hidimo.runtime.settings import EvaluationSettings
+from hidimo.runtime.storage.folder import RunFolder
 
 
 class Optimizer:
@@ -46,8 +46,10 @@ class Optimizer:
         every: int | None = None,
         keep_points: bool = False,
     ) -> None:
-        rules = Rules(budget, time_limit, target, front_size, indicators, reference_point, every)
-        plan = make_plan(problem, strategy, solver, rules, seed, x0, f0, batch_size, keep_points)
+        settings = EvaluationSettings(
+            budget, time_limit, target, front_size, indicators, reference_point, every
+        )
+        plan = make_plan(problem, strategy, solver, settings, seed, x0, f0, batch_size, keep_points)
         self._folder = None if folder is None else RunFolder(folder)
         with self._locked():
             self._session = Session(with_config(plan) if self._folder else plan, self._folder)
@@ -94,7 +96,7 @@ class Optimizer:
         loop = self._loop
         if loop.asked is None:
             raise OrderError("`tell` was called with no points waiting. Call `ask` first.")
-        measured = Measured.of(
+        measured = Measurements.of(
             loop.plan.problem, f if g is None else (f, g), len(loop.asked), "`tell` was given"
         )
         with self._locked():

@@ -14,11 +14,11 @@ from hidimo.core.problem import Problem
 from hidimo.core.solver import Solver
 from hidimo.core.space import Space
 from hidimo.core.strategy import Strategy
-from hidimo.runtime.files import plain
+from hidimo.runtime.initial import InitialDesigns
 from hidimo.runtime.plan import Plan
-from hidimo.runtime.rules import Rules
 from hidimo.runtime.scaling import Scaling
-from hidimo.runtime.start import Start
+from hidimo.runtime.settings import EvaluationSettings
+from hidimo.runtime.storage.files import plain
 
 DEFAULT_STRATEGY = "auto"
 
@@ -27,7 +27,7 @@ def make_plan(
     problem: Any,
     strategy: str | Strategy,
     solver: Any,
-    rules: Rules,
+    settings: EvaluationSettings,
     seed: int,
     x0: Any,
     f0: Any,
@@ -35,14 +35,16 @@ def make_plan(
     keep_points: bool,
 ) -> Plan:
     problem = as_problem(problem)
-    rules.check(problem)
+    settings.check(problem)
     scaling = Scaling(problem)
     method = catalogue.resolve("strategy", strategy, Strategy)  # type: ignore[type-abstract]
     chosen = method.default_solver(scaling.space) if solver is None else _as_solver(solver)
     try:
-        method.check(scaling.space, chosen, rules.budget)
+        method.check(scaling.space, chosen, settings.budget)
     except UnsuitableSolverError as error:
-        raise UnsuitableSolverError(f"{error} {_alternatives(method, scaling.space, rules.budget)}") from None
+        raise UnsuitableSolverError(
+            f"{error} {_alternatives(method, scaling.space, settings.budget)}"
+        ) from None
     return Plan(
         problem,
         scaling,
@@ -50,9 +52,9 @@ def make_plan(
         chosen,
         strategy if isinstance(strategy, str) else catalogue.name_of("strategy", method),
         solver if isinstance(solver, str) else catalogue.name_of("solver", chosen),
-        rules,
+        settings,
         checks.whole("seed", seed, minimum=0),
-        Start.of(problem, x0, f0),
+        InitialDesigns.of(problem, x0, f0),
         None if batch_size is None else checks.whole("batch_size", batch_size),
         checks.flag("keep_points", keep_points),
     )
@@ -78,7 +80,7 @@ def with_config(plan: Plan, composed: dict[str, Any] | None = None) -> Plan:
         "problem": {name: getattr(problem, name) for name in ("n_var", "n_obj", "n_con", "maximize")},
         "strategy": _described("strategy", plan.strategy),
         "solver": _described("solver", plan.solver),
-        "evaluation": vars(plan.rules),
+        "evaluation": vars(plan.settings),
         "seed": plan.seed,
     }
     digest = {

@@ -35,7 +35,7 @@ class _Factor(NamedTuple):
 
 def product_of(run: RunData) -> "Product | None":
     """None unless the run split or reduced its problem."""
-    return Product(run) if run._records.get("blocks") else None
+    return Product(run) if run.details.records.get("blocks") else None
 
 
 class Product:
@@ -51,7 +51,7 @@ class Product:
     """
 
     def __init__(self, run: RunData) -> None:
-        self._blocks, self._whole = run._records["blocks"], run._records["product"][-1]
+        self._blocks, self._whole = run.details.records["blocks"], run.details.records["product"][-1]
         self._names, self._signs = run.objective_names, np.where(run.maximize, -1.0, 1.0)
         self._anchor = Members(np.array(self._whole["x"][0]), np.array(self._whole["f"][0]))
         places = {name: j for j, name in enumerate(run.variable_names or ())}

@@ -6,11 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hidimo.api import wording
 from hidimo.core.errors import InputError
-from hidimo.runtime import stored
-from hidimo.runtime.files import write_text
+from hidimo.reports import wording
 from hidimo.runtime.run_data import RunData
+from hidimo.runtime.storage import results
+from hidimo.runtime.storage.files import write_text
 
 if TYPE_CHECKING:
     import altair as alt
@@ -36,30 +36,28 @@ class Result(RunData):
         problem, strategy, solver, seed, config, folder: Which run this was.
     """
 
-    @classmethod
-    def _read(cls, folder: str | os.PathLike[str]) -> "Result":
-        return cls(**stored.read(Path(folder)))
-
     @property
     def history(self) -> "pd.DataFrame":
         """The indicators against evaluations and seconds."""
         import pandas as pd
 
-        return pd.DataFrame(self._history, columns=None if self._history else ["evaluations", "seconds"])
+        return pd.DataFrame(
+            self.details.history, columns=None if self.details.history else ["evaluations", "seconds"]
+        )
 
     @property
     def records(self) -> "dict[str, pd.DataFrame]":
         """What the strategy learned, as tables by name."""
         import pandas as pd
 
-        return {name: pd.DataFrame(rows) for name, rows in self._records.items()}
+        return {name: pd.DataFrame(rows) for name, rows in self.details.records.items()}
 
     @property
     def errors(self) -> "pd.DataFrame":
         """The number (from 0) and the reason of each failed evaluation."""
         import pandas as pd
 
-        return pd.DataFrame(self._errors, columns=["evaluation", "reason"])
+        return pd.DataFrame(self.details.errors, columns=["evaluation", "reason"])
 
     @cached_property
     def product(self) -> "Product | None":
@@ -78,8 +76,8 @@ class Result(RunData):
 
     def front_chart(self) -> "alt.TopLevelMixin":
         """The front as an Altair chart, over the true front where that is known."""
-        from hidimo.api.run_figures import front_spec
         from hidimo.charts.display import to_altair
+        from hidimo.reports.run_figures import front_spec
 
         return to_altair(front_spec(self))
 
@@ -87,15 +85,15 @@ class Result(RunData):
         self, indicator: str | None = None, against: str = "evaluations"
     ) -> "alt.TopLevelMixin":
         """An indicator, by default the first recorded, against "evaluations" or "seconds"."""
-        from hidimo.api.run_figures import convergence_spec
         from hidimo.charts.display import to_altair
+        from hidimo.reports.run_figures import convergence_spec
 
         return to_altair(convergence_spec(self, indicator, against))
 
     def learned_charts(self) -> "dict[str, alt.TopLevelMixin]":
         """What the strategy learned, as Altair charts by title."""
-        from hidimo.api.run_figures import learned_figures
         from hidimo.charts.display import to_altair
+        from hidimo.reports.run_figures import learned_figures
 
         return {
             " ".join([figure.title, *choices]): to_altair(spec)
@@ -105,7 +103,7 @@ class Result(RunData):
 
     def report(self, path: str | os.PathLike[str] | None = None) -> Path:
         """Write a page of the run that opens offline; by default `report.html` in the run's folder."""
-        from hidimo.api.run_page import run_page
+        from hidimo.reports.run_page import run_page
 
         path = page_path(path, self.folder)
         write_text(path, run_page(self))
@@ -115,8 +113,8 @@ class Result(RunData):
         return self.summary()
 
     def _repr_html_(self) -> str:
-        from hidimo.api.run_page import run_page
         from hidimo.charts.display import framed
+        from hidimo.reports.run_page import run_page
 
         return framed(run_page(self))
 
@@ -139,6 +137,10 @@ class Result(RunData):
             ("time", f"optimiser {self.optimizer_seconds:.3g} s, objective {self.objective_seconds:.3g} s")
         )
         return facts + ([("folder", str(self.folder))] if self.folder else [])
+
+
+def read_result(folder: str | os.PathLike[str]) -> Result:
+    return Result(**results.read(Path(folder)))
 
 
 def page_path(path: str | os.PathLike[str] | None, folder: Path | None) -> Path:

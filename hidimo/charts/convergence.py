@@ -13,7 +13,7 @@ _MOST_STEPS = 120
 
 
 def convergence(curves: Mapping[str, Sequence[Floats]], indicator: str, against: str = "evaluations") -> Spec:
-    """`curves` maps a label to one array for each seed, whose rows are (evaluations or seconds, value)."""
+    """Draw each label's curves, one (n, 2) array of (evaluations or seconds, value) a seed."""
     most = min(_MOST_STEPS, theme.MOST_ROWS // max(len(curves), 1))
     rows = [{"series": label, **row} for label, runs in curves.items() for row in _over_seeds(runs, most)]
     form = ",d" if against == "evaluations" else ".3~g"
@@ -25,7 +25,7 @@ def convergence(curves: Mapping[str, Sequence[Floats]], indicator: str, against:
 def against_setting(
     scores: Mapping[str, Mapping[Any, Sequence[float]]], indicator: str, setting: str
 ) -> Spec:
-    """`scores[label][value of the setting]` lists the indicator of each seed."""
+    """Draw an indicator against a setting. `scores[label][value]` lists each seed's score."""
     values = list(dict.fromkeys(value for each in scores.values() for value in each))
     numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
     rows = [
@@ -49,7 +49,7 @@ def against_setting(
 
 
 def _over_seeds(runs: Sequence[Floats], most: int) -> list[Row]:
-    """A run holds its value between records and after its end. The curve starts once every run has one."""
+    """Summarise curves over seeds. Each run holds its value between records and after its end."""
     runs = [run for run in runs if len(run)]
     if not runs:
         return []

@@ -57,7 +57,7 @@ def block_front(label: str, f: Floats, names: Sequence[str]) -> Spec:
 
 
 def wish(f: Floats, names: Sequence[str], wished: Floats, closest: Floats) -> Spec:
-    """Two or three objectives pair by pair, and otherwise side by side."""
+    """Draw the aspiration levels and the closest solution, in pairs of objectives or side by side."""
     series = dict(zip(_ROLES, (f, wished[None], closest[None]), strict=True))
     legend: Spec = {"orient": "top", "offset": 24 if len(names) not in (2, 3) else 8}
     colours = theme.FAINT, theme.COLOURS[1], theme.COLOURS[0]

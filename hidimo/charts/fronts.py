@@ -166,7 +166,7 @@ def parallel(fronts: Fronts, names: Sequence[str], extent: Floats | None = None)
 
 
 def _end(value: float, span: float) -> str:
-    """With the digits that tell an axis's two ends apart, and no more."""
+    """Format the end of an axis with just enough digits to tell it from the other end."""
     return f"{round(value, 2 - int(np.floor(np.log10(span)))) + 0.0:.9g}" if span else f"{value:.4g}"
 
 

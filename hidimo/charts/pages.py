@@ -40,7 +40,7 @@ class Figure:
 
 def render(template: str, **values: Any) -> str:
     """Fill a file of `templates/`. Every value is escaped."""
-    return _environment().get_template(template).render(vega=_vega, theme=theme, **values)
+    return _environment().get_template(template).render(vega=vega_script, theme=theme, **values)
 
 
 def picture(svg: str) -> str:
@@ -72,7 +72,7 @@ def _environment() -> jinja2.Environment:
 
 
 @cache
-def _vega() -> str:
+def vega_script() -> str:
     """Vega, Vega-Lite and Vega-Embed as one script. Bundling takes seconds, so it is kept between runs."""
     path = platformdirs.user_cache_path("hidimo") / f"vega-{metadata.version('vl-convert-python')}.js"
     with contextlib.suppress(OSError, UnicodeError):

@@ -73,7 +73,7 @@ _INDEX_TITLES = (("total", "total index"), ("total_low", "95% from"), ("total_hi
 
 
 def _in_block_order(blocks: dict[str, int]) -> list[str]:
-    """Those in no block come last."""
+    """Sort names by their block, with those in no block last."""
     return sorted(blocks, key=lambda name: blocks[name] or np.inf)
 
 

@@ -63,7 +63,7 @@ def spaced(count: int, most: int = MOST_ROWS) -> Ints:
 
 
 def label(name: Any) -> str:
-    """A name as a title. Vega-Lite pastes titles into expressions without escaping these characters."""
+    """Escape a name for use as a title, which Vega-Lite pastes into expressions unescaped."""
     text = re.sub(r"[\x00-\x1f\u2028\u2029]", " ", str(name)).replace("\\", "∖")
     return f"{text} " if _INHERITED.fullmatch(text) else text
 
@@ -90,7 +90,7 @@ def tip(field: str, title: Any, form: str | None = ".6~g") -> Spec:
 
 
 def figures(values: Any) -> Spec:
-    """An axis whose labels stay short for very large and very small values."""
+    """Return an axis whose labels stay short for very large and very small values."""
     sizes = np.abs(np.asarray(values, dtype=float))
     largest = sizes[np.isfinite(sizes)].max(initial=0.0)
     return {"format": "~e"} if largest >= 1e7 or 0 < largest < 1e-3 else {}

@@ -1,1 +1,1 @@
-"""The vocabulary that every other room shares: problems, outcomes, protocols and errors."""
+"""The vocabulary that every other folder shares: problems, outcomes, protocols and errors."""

@@ -53,7 +53,7 @@ def choice(name: str, value: Any, options: Iterable[str]) -> str:
 
 
 def suggestion(value: Any, options: Iterable[str]) -> str:
-    """A sentence that offers the nearest option, and then all of them."""
+    """Return a sentence that suggests the nearest option, and then lists them all."""
     options = list(options)
     nearest = difflib.get_close_matches(str(value).lower(), options, n=1, cutoff=0.5)
     guess = f"Did you mean {nearest[0]!r}? " if nearest else ""

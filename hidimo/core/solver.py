@@ -15,13 +15,13 @@ from hidimo.core.space import Space
 Memo = Callable[[Callable[[], Any]], Any]
 
 
-def forgetful(compute: Callable[[], Any]) -> Any:
-    """The memo of a run that keeps no journal."""
+def without_memo(compute: Callable[[], Any]) -> Any:
+    """Compute the value afresh. This is the memo of a run that keeps no journal."""
     return compute()
 
 
 class Solver(ABC):
-    """Holds settings only, until `start` returns a working copy. So one object serves many searches.
+    """A batch ask/tell search. It holds only settings, and `start` returns a working copy.
 
     A working copy has `space`, `rng`, `horizon` (the evaluations it may expect, for schedules; it can
     be given more) and `remember`. `remember(compute)` journals the JSON-able result of a costly step,
@@ -43,7 +43,9 @@ class Solver(ABC):
         if self.objectives == "several" and space.n_obj == 1:
             raise UnsuitableSolverError(f"{name} needs several objectives, and the problem has one.")
 
-    def start(self, space: Space, rng: np.random.Generator, horizon: int, remember: Memo = forgetful) -> Self:
+    def start(
+        self, space: Space, rng: np.random.Generator, horizon: int, remember: Memo = without_memo
+    ) -> Self:
         working = copy.copy(self)
         working.space, working.rng, working.horizon, working.remember = space, rng, max(horizon, 1), remember
         working.setup()
@@ -63,7 +65,7 @@ class Solver(ABC):
 
 @runtime_checkable
 class Injectable(Protocol):
-    """take in points that it did not propose"""
+    """A solver that takes in points which it did not propose."""
 
     def inject(self, x: Floats, outcome: Outcome) -> None:
         """Take evaluated points, at any time but between `ask` and `tell`."""
@@ -71,7 +73,7 @@ class Injectable(Protocol):
 
 @runtime_checkable
 class Populated(Protocol):
-    """show its population"""
+    """A solver that shows its population."""
 
     def members(self) -> tuple[Floats, Outcome]:
         """A copy of the current population, best first. Empty before the first `tell`."""
@@ -79,7 +81,7 @@ class Populated(Protocol):
 
 @runtime_checkable
 class Resizable(Protocol):
-    """change the size of its population"""
+    """A solver whose population can change in size."""
 
     population: int
 
@@ -94,7 +96,7 @@ class Selection(NamedTuple):
 
 @runtime_checkable
 class Selecting(Protocol):
-    """lend its selection"""
+    """A solver whose survivor selection a strategy can use on its own points."""
 
     def select(self, outcome: Outcome, count: int, progress: float) -> Selection:
         """At most `count` survivors. `progress` is the share of the search that is over."""
@@ -111,15 +113,24 @@ class Region(Protocol):
 
 @runtime_checkable
 class Regional(Protocol):
-    """propose points in a given region"""
+    """A solver that proposes points within a given region."""
 
     def propose(self, region: Region, x: Floats, outcome: Outcome, count: int) -> Floats:
         """`count` new points from the region, given every point evaluated so far, inside it or not."""
+
+
+_ABILITIES: dict[type, str] = {
+    Injectable: "take in points that it did not propose",
+    Populated: "show its population",
+    Resizable: "change the size of its population",
+    Selecting: "lend its selection",
+    Regional: "propose points in a given region",
+}
 
 
 def require(solver: Solver, ability: type, strategy: str) -> None:
     """Refuse a solver that lacks one of the optional protocols above."""
     if not isinstance(solver, ability):
         raise UnsuitableSolverError(
-            f"{strategy} needs a solver that can {ability.__doc__}, which {type(solver).__name__} cannot."
+            f"{strategy} needs a solver that can {_ABILITIES[ability]}, which {type(solver).__name__} cannot."
         )

@@ -3,13 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
 from hidimo.core.arrays import Floats
 from hidimo.core.outcome import Outcome
-from hidimo.core.solver import Injectable, Memo, Solver, forgetful
+from hidimo.core.solver import Injectable, Memo, Solver, without_memo
 from hidimo.core.space import Encoded, Points, Space
 
 Search = Generator[Points, Outcome, None]
@@ -31,7 +31,7 @@ class Task:
     front_size: int = 100
     spent: int = 0
     known: tuple[Floats, Outcome] | None = None
-    remember: Memo = forgetful
+    remember: Memo = without_memo
     records: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     nominated: tuple[Points, Outcome] | None = None
@@ -65,7 +65,13 @@ class Task:
 
 
 class Strategy(ABC):
-    """Holds settings only; the state of a run lives in the generator that `search` returns."""
+    """A method that decides which space is searched. A run's state lives in `search`'s generator.
+
+    Attributes:
+        restarts: Whether a search that returns early is started again. If not, the run ends with it.
+    """
+
+    restarts: ClassVar[bool] = True
 
     @abstractmethod
     def default_solver(self, space: Space) -> Solver:

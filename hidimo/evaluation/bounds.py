@@ -43,13 +43,13 @@ def dropping_error(lipschitz: float, variance: float, delta: float) -> float:
 
 
 def chance_decomposable(n_var: int, n_active: int) -> float:
-    """That two objectives, each of `n_active` variables drawn at random, share none."""
+    """The chance that two objectives, each of `n_active` random variables, share none."""
     n_var, n_active = _counts(n_var, n_active)
     return comb(n_var - n_active, n_active) / comb(n_var, n_active)
 
 
 def chance_reducible(n_var: int, n_obj: int, n_active: int) -> float:
-    """That some variable is in none of `n_obj` objectives, each of `n_active` variables drawn at random."""
+    """The chance that a variable is in none of `n_obj` objectives of `n_active` random variables."""
     (n_var, n_active), n_obj = _counts(n_var, n_active), checks.whole("n_obj", n_obj)
     # In whole numbers, since the alternating terms cancel far beyond a float's digits.
     ways = sum(

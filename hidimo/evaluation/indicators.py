@@ -37,7 +37,7 @@ def _sampled_union(boxes: Floats) -> float:
 
 
 def log_hypervolume_difference(volume: float, largest: float) -> float:
-    """Guarded, since some published maxima can be beaten."""
+    """log₁₀ of the missing hypervolume, floored because some published maxima can be beaten."""
     return float(np.log10(max(largest - volume, 1e-12)))
 
 

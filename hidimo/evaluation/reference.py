@@ -25,7 +25,7 @@ def check_point(name: str, point: Sequence[float] | None, n_obj: int) -> None:
 
 
 def point_from_data(f: Floats, margin: float = 0.1) -> Floats:
-    """This share of the front's extent beyond its worst values; of all the data's, if the front has none."""
+    """Return a reference point this share of the front's extent beyond its worst values."""
     front = f[moocore.is_nondominated(f)] if f.shape[1] > 1 else f[[f.argmin()]]
     extent = np.where(np.ptp(front, axis=0) > 0, np.ptp(front, axis=0), np.ptp(f, axis=0))
     return front.max(axis=0) + margin * np.where(extent > 0, extent, 1.0)

@@ -28,8 +28,8 @@ HIGHER_IS_BETTER = frozenset({"hypervolume", "normalized_hypervolume", "maximum_
 
 
 @dataclass(frozen=True, eq=False)
-class Yardstick:
-    """A problem's `Reference`, worked out. All but `signs` are in the user's signs."""
+class IndicatorReference:
+    """What indicators are measured against, as arrays. All but `signs` are in the user's signs."""
 
     signs: Floats
     front: Floats | None = None
@@ -59,7 +59,7 @@ class Yardstick:
         return chosen
 
     def score(self, front: Floats, names: Iterable[str]) -> dict[str, float]:
-        """An empty front has no scores."""
+        """Compute the named indicators of a front. An empty front has none."""
         scores: dict[str, float] = {}
         f, volume = front * self.signs, None
         for name in names if len(front) else ():

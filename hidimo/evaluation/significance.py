@@ -18,7 +18,7 @@ BETTER, WORSE, ALIKE, TOO_FEW = "+", "−", "≈", "?"
 Sample = Mapping[Any, float]  # by seed, which pairs the runs of the signed-rank test
 
 
-class Verdict(NamedTuple):
+class Significance(NamedTuple):
     sign: str
     p_value: float | None = None
     adjusted: float | None = None
@@ -30,7 +30,7 @@ class _Outcome(NamedTuple):
     least_p_value: float  # that samples of these sizes can give
 
 
-def compare(samples: Sequence[Sample], baseline: Sample, test: str, alpha: float) -> list[Verdict]:
+def compare(samples: Sequence[Sample], baseline: Sample, test: str, alpha: float) -> list[Significance]:
     """Two-sided tests of each sample against the baseline, corrected together by Holm's method.
 
     The sign is `TOO_FEW`, not `ALIKE`, where no outcome of so few runs could be significant by itself.
@@ -38,13 +38,13 @@ def compare(samples: Sequence[Sample], baseline: Sample, test: str, alpha: float
     run = {"rank_sum": _rank_sum, "signed_rank": _signed_rank, "t_test": _welch}[test]
     outcomes = {k: outcome for k, sample in enumerate(samples) if (outcome := run(sample, baseline))}
     p_values = [max(each.p_value, each.least_p_value) for each in outcomes.values()]
-    verdicts = [Verdict(TOO_FEW)] * len(samples)
+    verdicts = [Significance(TOO_FEW)] * len(samples)
     for (k, outcome), p_value, adjusted in zip(outcomes.items(), p_values, holm(p_values), strict=True):
         if adjusted < alpha:
             sign = BETTER if outcome.is_lower else WORSE
         else:
             sign = ALIKE if outcome.least_p_value * len(outcomes) < alpha else TOO_FEW
-        verdicts[k] = Verdict(sign, p_value, float(adjusted))
+        verdicts[k] = Significance(sign, p_value, float(adjusted))
     return verdicts
 
 

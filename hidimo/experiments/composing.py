@@ -9,11 +9,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hydra import version
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import SearchPathQuery
-from hydra.core.utils import setup_globals
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 from hydra.types import RunMode
 from hydra.utils import instantiate
@@ -25,20 +20,19 @@ from hidimo.api.catalogue import CONF
 from hidimo.api.planning import as_problem, make_plan, with_config
 from hidimo.core import checks
 from hidimo.core.errors import HidimoError, InputError
-from hidimo.runtime.folder import flattened
+from hidimo.experiments.hydra_internals import ConfigLoader, make_loader
 from hidimo.runtime.plan import Plan
-from hidimo.runtime.rules import Rules
+from hidimo.runtime.settings import EvaluationSettings
+from hidimo.runtime.storage.folder import flattened
 
 GROUPS = ("problem", "strategy", "solver", "evaluation", "executor", "experiment")
 Folders = Sequence[str | os.PathLike[str]]
 
 
-def config_loader(config_dirs: Folders = ()) -> ConfigLoaderImpl:
-    """Hydra's own loader, since its `initialize` is global and would clash with a user's Hydra program."""
-    version.setbase("1.3")
-    setup_globals()
-    search_path = create_config_search_path(str(CONF))
-    for folder in (Path(each).absolute() for each in config_dirs):
+def config_loader(config_dirs: Folders = ()) -> ConfigLoader:
+    """Return a loader for the packaged options and those in the user's folders."""
+    folders = [Path(each).absolute() for each in config_dirs]
+    for folder in folders:
         if not folder.is_dir():
             raise InputError(f"--config-dir {folder} is not a folder.")
         for path in folder.glob("*/*.yaml"):
@@ -46,8 +40,7 @@ def config_loader(config_dirs: Folders = ()) -> ConfigLoaderImpl:
                 raise InputError(
                     f"{path} has the name of a packaged option, so it would be ignored. Rename it."
                 )
-        search_path.prepend("command-line", f"file://{folder}", SearchPathQuery(provider="schema"))
-    return ConfigLoaderImpl(search_path)
+    return make_loader(CONF, folders)
 
 
 def compose(
@@ -118,14 +111,14 @@ def build_plan(job: dict[str, Any]) -> Plan:
     """The checked plan of resolved settings."""
     problem = build_problem(job)
     try:
-        rules = Rules(**job["evaluation"])
+        evaluation = EvaluationSettings(**job["evaluation"])
     except TypeError as error:
         raise InputError(f"The evaluation settings do not fit: {error}.") from None
     strategy = build(job["strategy"], "strategy")
     solver = None if job["solver"] is None else build(job["solver"], "solver")
     start = job["x0"], job["f0"]
     plan = make_plan(
-        problem, strategy, solver, rules, job["seed"], *start, job["batch_size"], job["keep_points"]
+        problem, strategy, solver, evaluation, job["seed"], *start, job["batch_size"], job["keep_points"]
     )
     names = {f"{group}_name": job["names"][group] for group in ("strategy", "solver") if job["names"][group]}
     return with_config(replace(plan, **names), job)
@@ -162,7 +155,7 @@ def _container(config: DictConfig, **options: Any) -> dict[str, Any]:
 
 
 def _literal(value: Any) -> Any:
-    """Resolved text must not be read as an interpolation a second time."""
+    """Escape resolved text, so that it is not read as an interpolation a second time."""
     if isinstance(value, dict):
         return {key: _literal(each) for key, each in value.items()}
     if isinstance(value, list):

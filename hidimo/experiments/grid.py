@@ -11,8 +11,6 @@ from functools import cache
 from typing import Any
 
 import xxhash
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from hydra.errors import ConfigCompositionException
@@ -20,15 +18,15 @@ from omegaconf import DictConfig, open_dict
 
 from hidimo.core import checks
 from hidimo.core.errors import InputError
-from hidimo.experiments import composing
-from hidimo.experiments.trials import key_of
-from hidimo.runtime.folder import flattened, may_change
+from hidimo.experiments import composing, hydra_internals, naming
+from hidimo.reports.study_runs import key_of
+from hidimo.runtime.storage.folder import flattened, may_change
 
 _LONGEST_LIST = 60  # characters; a longer one is cut, and told apart by a digest
 
 
 @dataclass(frozen=True)
-class Planned:
+class PlannedRun:
     """One run: the name of its folder, its resolved settings, and those that identify it, by dotted key."""
 
     name: str
@@ -73,7 +71,7 @@ class Grid:
         self.runs = _named(jobs)
 
     def _combinations(self, overrides: list[str]) -> Iterator[list[str]]:
-        """The experiment is chosen first, since it brings a sweep of its own."""
+        """Yield each run's overrides. The experiment comes first, since it brings its own sweep."""
         experiments = [each for each in overrides if self._parse(each).key_or_group == "experiment"]
         rest = [each for each in overrides if each not in experiments]
         for experiment in self._crossed(experiments):
@@ -104,7 +102,7 @@ class Grid:
         return config
 
     def _crossed(self, overrides: list[str]) -> list[list[str]]:
-        return BasicSweeper.split_arguments([self._parse(each) for each in overrides], None)[0]
+        return hydra_internals.cross([self._parse(each) for each in overrides])
 
     def _groups(self, overrides: list[str]) -> tuple[str, ...]:
         return tuple(each for each in overrides if self._chooses_option(self._parse(each)))
@@ -115,7 +113,7 @@ class Grid:
         return is_group and not isinstance(override.value(), dict)
 
     def _compose(self, groups: tuple[str, ...]) -> DictConfig:
-        """Composing is slow, so it is done once for all runs that choose the same options."""
+        """Compose the config of these options. That is slow, so runs with the same options share it."""
         config = composing.compose([*groups, *self._hydra], self._folders, self._config_name)
         choices = dict(config.hydra.runtime.choices)
         with open_dict(config):
@@ -133,7 +131,7 @@ class Grid:
         for text in (each for each in overrides if each not in groups):
             key = self._parse(text).key_or_group
             try:
-                ConfigLoaderImpl._apply_overrides_to_config([self._parse(text)], config)
+                hydra_internals.apply_override(self._parse(text), config)
             except ConfigCompositionException as error:
                 if not str(error).startswith("Could not override"):
                     raise
@@ -145,8 +143,8 @@ class Grid:
         return composing.settings(config, self._folders), applied
 
 
-def _named(jobs: list[tuple[dict[str, Any], list[str]]]) -> list[Planned]:
-    """A stop rule always tells runs apart; the executor and the like only where the sweep varies them."""
+def _named(jobs: list[tuple[dict[str, Any], list[str]]]) -> list[PlannedRun]:
+    """Name the runs. Stop rules always tell runs apart; the executor and the like only if swept."""
     given = {override for _, overrides in jobs for override in overrides}
     swept = {key for key, values in Counter(map(key_of, given)).items() if values > 1}
 
@@ -157,14 +155,12 @@ def _named(jobs: list[tuple[dict[str, Any], list[str]]]) -> list[Planned]:
             not may_change(key) or key.startswith("evaluation.") or bool({key, key.partition(".")[0]} & swept)
         )
 
-    runs: dict[str, Planned] = {}
+    runs: dict[str, PlannedRun] = {}
     for job, overrides in jobs:
         settings = {key: _cell(value) for key, value in flattened(job).items() if identifies(key)}
         settings |= job["names"]
-        digest = xxhash.xxh3_64_hexdigest(json.dumps(settings, sort_keys=True).encode())[:10]
-        words = [*filter(None, job["names"].values()), f"seed{job['seed']}"]
-        name = re.sub(r"[^\w-]", "_", "-".join(words))[:100] + f"-{digest}"
-        runs.setdefault(name, Planned(name, job, settings, overrides))
+        name = naming.run_name(job, settings, digits=10, longest=100)
+        runs.setdefault(name, PlannedRun(name, job, settings, overrides))
     return list(runs.values())
 
 

@@ -33,7 +33,7 @@ _LONGEST_ARRAY = 1000  # Slurm's default limit
 
 
 @dataclass(frozen=True)
-class Attempt:
+class SweepJob:
     """One run, ready to send to another process."""
 
     job: dict[str, Any]
@@ -56,8 +56,8 @@ class Attempt:
 
 
 # Yields each attempt with its error as it ends. Closing it ends those under way.
-Ends = Generator[tuple[Attempt, str | None], None, None]
-Launcher = Callable[[list[Attempt]], Ends]
+Ends = Generator[tuple[SweepJob, str | None], None, None]
+Launcher = Callable[[list[SweepJob]], Ends]
 
 
 def launcher(settings: dict[str, Any]) -> Launcher:
@@ -81,12 +81,12 @@ def launcher(settings: dict[str, Any]) -> Launcher:
     )
 
 
-def _in_turn(attempts: list[Attempt]) -> Ends:
+def _in_turn(attempts: list[SweepJob]) -> Ends:
     for attempt in attempts:
         yield attempt, attempt()
 
 
-def _on_cores(n_jobs: int, attempts: list[Attempt]) -> Ends:
+def _on_cores(n_jobs: int, attempts: list[SweepJob]) -> Ends:
     """Each worker is a pool of its own, so that a process that dies takes only its run with it."""
     from joblib import cpu_count
     from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
@@ -95,7 +95,7 @@ def _on_cores(n_jobs: int, attempts: list[Attempt]) -> Ends:
     cores = max(cpu_count() // count, 1)
     new_worker = partial(ProcessPoolExecutor, 1, timeout=30, env=_thread_limits(cores))
     waiting, idle = deque(attempts), [new_worker() for _ in range(count)]
-    busy: dict[Any, tuple[Attempt, Any]] = {}
+    busy: dict[Any, tuple[SweepJob, Any]] = {}
     try:
         while waiting or busy:
             while waiting and idle:
@@ -138,14 +138,14 @@ def _submitit_executor(cluster: str, settings: dict[str, Any]) -> Any:
     return executor
 
 
-def _through_submitit(executor: Any, cores: int, attempts: list[Attempt]) -> Ends:
+def _through_submitit(executor: Any, cores: int, attempts: list[SweepJob]) -> Ends:
     """Slurm has a queue. Local jobs would all start at once, so they are fed as cores come free."""
     from joblib import cpu_count
     from submitit.core.utils import FailedJobError, UncompletedJobError
 
     most = max(cpu_count() // cores, 1) if executor.cluster == "local" else len(attempts)
     waiting = deque(attempts)
-    busy: dict[Any, Attempt] = {}
+    busy: dict[Any, SweepJob] = {}
     try:
         while waiting or busy:
             while count := min(most - len(busy), len(waiting), _LONGEST_ARRAY):
@@ -172,7 +172,7 @@ def _through_submitit(executor: Any, cores: int, attempts: list[Attempt]) -> End
 
 
 class _Submitted:
-    def __call__(self, attempt: Attempt, cores: int) -> str | None:
+    def __call__(self, attempt: SweepJob, cores: int) -> str | None:
         from threadpoolctl import threadpool_limits
 
         os.environ.update(
@@ -189,7 +189,7 @@ class _Submitted:
 
 
 def _thread_limits(cores: int) -> dict[str, str]:
-    """A lower limit of the user's own is kept."""
+    """Return the variables that limit libraries' threads, keeping a lower limit of the user's."""
     given = {name: os.environ.get(name, "") for name in _THREAD_SETTINGS}
     return {
         name: own if own.isdigit() and 0 < int(own) < cores else str(cores) for name, own in given.items()

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hidimo.api.result import Result
+from hidimo.api.result import Result, read_result
 from hidimo.core.errors import FolderError
 from hidimo.experiments import sweep_folder
 
@@ -15,11 +15,11 @@ if TYPE_CHECKING:
 def load(folder: str | os.PathLike[str]) -> "Result | Study":
     """Read the folder of a run or of a sweep. Nothing in it is instantiated or unpickled."""
     if sweep_folder.is_sweep(Path(folder)):
-        from hidimo.experiments.study import Study
+        from hidimo.experiments.study import read_study
 
-        return Study._read(folder)
+        return read_study(folder)
     if not Path(folder, "result.json").exists():
         raise FolderError(
             f"{folder} holds no result.json or sweep.json. Name the folder of a run or of a sweep."
         )
-    return Result._read(folder)
+    return read_result(folder)

@@ -1,7 +1,8 @@
-"""Folders named after their settings, so that the same command finds its run again."""
+"""Folders named after their settings, so that the same command finds its run or sweep again."""
 
 import json
 import re
+from collections.abc import Callable, Iterable
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -9,27 +10,37 @@ from typing import Any
 import xxhash
 
 from hidimo.core.errors import FolderError
-from hidimo.runtime import stored
-from hidimo.runtime.folder import flattened, may_change
+from hidimo.runtime.storage import results
+from hidimo.runtime.storage.folder import flattened, may_change
 
 
-def folder_name(job: dict[str, Any]) -> str:
-    """Readable names, then a digest of every setting that a run may not change."""
+def run_name(job: dict[str, Any], settings: dict[str, Any], digits: int, longest: int | None = None) -> str:
+    """Name a run by its options and seed, followed by a digest of the settings that identify it."""
+    words = [*filter(None, job["names"].values()), f"seed{job['seed']}"]
+    return _name("-".join(words)[:longest], json.dumps(settings, sort_keys=True), digits)
+
+
+def default_run_folder(job: dict[str, Any]) -> Path:
     fixed = {key: value for key, value in flattened(job).items() if not may_change(key)}
-    digest = xxhash.xxh3_64_hexdigest(json.dumps(fixed, sort_keys=True).encode())[:8]
-    words = [*filter(None, job["names"].values()), f"seed{job['seed']}", digest]
-    return re.sub(r"[^\w-]", "_", "-".join(words))
+    return _first_unfinished(run_name(job, fixed, digits=8), _finished)
 
 
-def default_folder(job: dict[str, Any]) -> Path:
-    """An unfinished run of these settings, or else a new folder: the objective may have been edited since."""
-    name = folder_name(job)
+def default_sweep_folder(title: str, runs: Iterable[str], finished: Callable[[Path], bool]) -> Path:
+    return _first_unfinished(_name(title, " ".join(sorted(runs)), digits=8), finished)
+
+
+def _name(title: str, identity: str, digits: int) -> str:
+    return re.sub(r"[^\w-]", "_", f"{title}-{xxhash.xxh3_64_hexdigest(identity.encode())[:digits]}")
+
+
+def _first_unfinished(name: str, finished: Callable[[Path], bool]) -> Path:
+    """A finished folder is never used again, since the objective may have been edited."""
     folders = (Path("runs", name if number == 1 else f"{name}-{number}") for number in count(1))
-    return next(folder for folder in folders if not _finished(folder))
+    return next(folder for folder in folders if not finished(folder))
 
 
 def _finished(folder: Path) -> bool:
     try:
-        return stored.read_summary(folder)["status"] in ("finished", "target")
+        return results.read_summary(folder)["status"] in ("finished", "target")
     except FolderError:
         return False

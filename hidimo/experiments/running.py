@@ -16,9 +16,9 @@ from hidimo.api.result import Result
 from hidimo.core import checks
 from hidimo.core.errors import FolderError, InputError
 from hidimo.experiments import composing
-from hidimo.experiments.naming import default_folder
-from hidimo.runtime import stored
-from hidimo.runtime.folder import flattened
+from hidimo.experiments.naming import default_run_folder
+from hidimo.runtime.storage import results
+from hidimo.runtime.storage.folder import flattened
 
 
 def run(
@@ -47,7 +47,7 @@ def prepare(
         raise InputError("This experiment is a sweep. Add -m to run it, or call hidimo.sweep.")
     job = composing.settings(config, config_dirs)
     with composing.plain_errors():
-        return job, Path(config.hydra.run.dir) if config.hydra.run.dir else default_folder(job)
+        return job, Path(config.hydra.run.dir) if config.hydra.run.dir else default_run_folder(job)
 
 
 def run_job(job: dict[str, Any], folder: Path | None, callback: Callback | None = None) -> Result:
@@ -63,7 +63,7 @@ def run_job(job: dict[str, Any], folder: Path | None, callback: Callback | None 
 def resume(folder: Path, overrides: Sequence[str]) -> Result:
     """Continue the run in a folder, from where it was started, with other stop rules or executor if given."""
     folder = folder.absolute()
-    job = stored.read_config(folder)
+    job = results.read_config(folder)
     if "workdir" not in job:
         raise FolderError(
             f"The run in {folder} was started from Python. Run that program again to continue it."

@@ -2,20 +2,22 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
-from hidimo.api.result import Result, page_path
+from hidimo.api.result import Result, page_path, read_result
 from hidimo.charts import display, theme
 from hidimo.core import checks
 from hidimo.core.errors import FolderError, InputError
-from hidimo.experiments import study_figures, sweep_folder, trials
-from hidimo.experiments.comparison import Comparison
-from hidimo.experiments.layout import Layout, pick
-from hidimo.experiments.study_page import caveats, study_page
-from hidimo.experiments.trials import Trial
-from hidimo.runtime.files import write_text
+from hidimo.experiments import sweep_folder
+from hidimo.reports import study_figures, study_runs
+from hidimo.reports.comparison import Comparison
+from hidimo.reports.run_matrix import RunMatrix, pick
+from hidimo.reports.study_page import caveats, study_page
+from hidimo.reports.study_runs import StudyRun
+from hidimo.runtime.storage.files import write_text
 
 if TYPE_CHECKING:
     import altair as alt
@@ -33,27 +35,19 @@ class Study:
         varied: The settings that differ between runs. They are the first columns of `runs` and `histories`.
     """
 
-    def __init__(self, runs: Sequence[Trial], folder: Path | None = None) -> None:
-        self.folder, self.varied = folder, trials.varied(runs)
-        trials.score_together(runs, self.varied)
-        self._layout = Layout(runs, self.varied)
-
-    @classmethod
-    def _read(cls, folder: str | os.PathLike[str]) -> "Study":
-        folder = Path(folder).absolute()
-        return cls(
-            [Trial.read(folder / name, **run) for name, run in sweep_folder.read_index(folder).items()],
-            folder,
-        )
+    def __init__(self, runs: Sequence[StudyRun], folder: Path | None = None) -> None:
+        self.folder, self.varied = folder, study_runs.varied(runs)
+        study_runs.score_together(runs, self.varied)
+        self._layout = RunMatrix(runs, self.varied)
 
     @property
     def runs(self) -> "pd.DataFrame":
         """One row for each planned run: its settings, status, indicators, costs, error and folder."""
         import pandas as pd
 
-        def row(run: Trial) -> dict[str, Any]:
+        def row(run: StudyRun) -> dict[str, Any]:
             counts = {
-                name: getattr(run.result, name, None) for name in ("feasible", "failures", *trials.COSTS)
+                name: getattr(run.result, name, None) for name in ("feasible", "failures", *study_runs.COSTS)
             }
             scores = {name: run.scores.get(name) for name in self._layout.indicators if name not in counts}
             where = {"error": None if run.finished else run.error, "folder": run.folder and str(run.folder)}
@@ -76,7 +70,7 @@ class Study:
         run = self._layout.runs[row]
         if run.result is None:
             raise FolderError(f"Run {row} has no result. {run.shortfall}")
-        return Result._read(run.folder) if run.folder else run.result
+        return read_result(run.folder) if run.folder else cast(Result, run.result)
 
     def table(
         self,
@@ -166,8 +160,28 @@ class Study:
     def _title(self) -> str:
         return self.folder.name if self.folder else "Study"
 
-    def _settings(self, run: Trial) -> dict[str, Any]:
+    def _settings(self, run: StudyRun) -> dict[str, Any]:
         return {key: run.settings.get(key) for key in self.varied}
+
+
+def read_study(folder: str | os.PathLike[str]) -> Study:
+    folder = Path(folder).absolute()
+    index = sweep_folder.read_index(folder)
+    return Study([_read_run(folder / name, **run) for name, run in index.items()], folder)
+
+
+def _read_run(folder: Path, settings: dict[str, Any], overrides: Sequence[str]) -> StudyRun:
+    """Read a run without its designs and records: hundreds of runs' worth would not fit in memory."""
+    run = StudyRun(settings, overrides, error=sweep_folder.read_error(folder), folder=folder)
+    if (folder / "result.json").exists():
+        try:
+            whole = read_result(folder)
+            details = replace(whole.details, records={})
+            run.result = replace(whole, x=whole.x[:0].copy(), answers=[], details=details)
+            run.settings["evaluation.budget"] = whole.budget  # `resume` may have raised it
+        except FolderError as error:
+            run.error = run.error or str(error)
+    return run
 
 
 def _titled(spec: theme.Spec, problem: str) -> "alt.TopLevelMixin":

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from hidimo.core.errors import FolderError
-from hidimo.runtime import stored
-from hidimo.runtime.files import write_json, write_text
-from hidimo.runtime.folder import JOURNAL
 from hidimo.runtime.run_data import FINISHED
+from hidimo.runtime.storage import results
+from hidimo.runtime.storage.files import write_json, write_text
+from hidimo.runtime.storage.folder import JOURNAL
 
 FORMAT_VERSION = 1
 INDEX = "sweep.json"
@@ -58,7 +58,7 @@ def extend_index(folder: Path, runs: Index) -> None:
 def is_finished(run: Path) -> bool:
     """Ended by a stop rule, with files that can be read."""
     try:
-        return stored.read_summary(run).get("status") in FINISHED and bool(stored.read(run))
+        return results.read_summary(run).get("status") in FINISHED and bool(results.read(run))
     except FolderError:
         return False
 

@@ -1,24 +1,22 @@
 """Many runs from one line of overrides."""
 
 import os
-import re
 import shlex
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from itertools import count
 from pathlib import Path
 from typing import Any
 
-import xxhash
 from omegaconf import OmegaConf
 
 from hidimo.core import checks
 from hidimo.experiments import composing, launching, sweep_folder
 from hidimo.experiments.grid import Grid
-from hidimo.experiments.study import Study
-from hidimo.runtime.folder import RunFolder
+from hidimo.experiments.naming import default_sweep_folder
+from hidimo.experiments.study import Study, read_study
+from hidimo.runtime.storage.folder import RunFolder
 
 
 def sweep(
@@ -77,7 +75,7 @@ class _Sweep:
             settings: Any = OmegaConf.to_container(hydra.launcher, resolve=True)
         self.launch = launching.launcher(settings)
         self.attempts = [
-            launching.Attempt(run.job, self.folder / run.name)
+            launching.SweepJob(run.job, self.folder / run.name)
             for run in grid.runs
             if not sweep_folder.is_finished(self.folder / run.name)
         ]
@@ -96,7 +94,7 @@ class _Sweep:
                     if error:
                         errors[attempt.folder.name] = error
                     advance(len(errors))
-            study = Study._read(self.folder)
+            study = read_study(self.folder)
             if self.page:
                 study.report()
         return study, self._listed(errors)
@@ -114,12 +112,10 @@ class _Sweep:
         return "\n".join([heading, *lines]) if errors else ""
 
     def _default_folder(self, grid: Grid) -> Path:
-        """An unfinished sweep of these runs, or else a new folder: the objective may have changed since."""
-        title = re.sub(r"[^\w-]", "_", grid.config.hydra.runtime.choices.get("experiment") or "sweep")
-        name = f"{title}-{xxhash.xxh3_64_hexdigest(' '.join(sorted(self.runs)).encode())[:8]}"
-        folders = (Path("runs", name if number == 1 else f"{name}-{number}") for number in count(1))
-        return next(
-            each for each in folders if not all(sweep_folder.is_finished(each / run) for run in self.runs)
+        return default_sweep_folder(
+            grid.config.hydra.runtime.choices.get("experiment") or "sweep",
+            self.runs,
+            lambda folder: all(sweep_folder.is_finished(folder / run) for run in self.runs),
         )
 
     @contextmanager

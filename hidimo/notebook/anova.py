@@ -4,21 +4,21 @@ import copy
 from contextlib import suppress
 from typing import Any
 
-from hidimo.api.analysis import Analysis, analyze
 from hidimo.api.planning import as_problem
 from hidimo.charts import design, sensitivity
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import OrderError
 from hidimo.core.problem import Problem
 from hidimo.notebook import controls, figures
+from hidimo.notebook.aspiration import AspirationPanel
 from hidimo.notebook.background import Job
 from hidimo.notebook.blocks import BlockFront, BlockFronts
-from hidimo.notebook.board import Card
 from hidimo.notebook.controls import AUTO
+from hidimo.notebook.dashboard import Card
 from hidimo.notebook.panel import Panel
 from hidimo.notebook.runs import Runs, Settings
 from hidimo.notebook.sweeping import Sweep
-from hidimo.notebook.wishes import Wishes
+from hidimo.sensitivity.analysis import Analysis, analyze
 
 _DELTAS = (1e-6, 1e-5, 3e-5, 1e-4, 3e-4, 0.001, 0.01, 0.03, 0.1, 0.2, 0.3, 0.5)
 
@@ -55,7 +55,7 @@ class AnovaExplorer(Panel):
         self._analysed: dict[tuple[Any, ...], BlockFronts] = {}
         self._split: Analysis | None = None
         self._block_fronts: dict[str, BlockFront] = {}
-        self.wishes = Wishes()
+        self.wishes = AspirationPanel()
         self.sweep = Sweep(self._runs, self._at, "δ", _DELTAS, (3e-5, 0.001))
         for control in named.values():
             control.observe(lambda _: self._refresh(), "value")
@@ -105,7 +105,7 @@ class AnovaExplorer(Panel):
         )
 
     def _analyse(self, job: Job, chosen: Settings) -> BlockFronts | None:
-        """None if the user stops it."""
+        """Run the analysis. Returns None if the user stops it."""
         if (key := tuple(chosen.values())) in self._analysed:
             return self._analysed[key]
         problem, budget, spent = self._runs.problem(chosen), chosen["evaluation.budget"], 0
@@ -144,11 +144,11 @@ def _structure(split: Analysis) -> list[Card]:
     rows += [
         ["dropped", "", ", ".join(dropped) if len(dropped) <= 20 else f"{len(dropped):,} variables"]
     ] * bool(dropped)
-    trust = "converged" if split.converged else f"did NOT converge ({split._findings.doubt})"
+    trust = "converged" if split.converged else f"did NOT converge ({split.details.sensitivities.doubt})"
     return [
         Card.chart(
             "Sensitivity",
-            sensitivity.heat_map(split._rows),
+            sensitivity.heat_map(split.details.rows),
             "A dot is a link of at least δ; a frame is a block.",
         ),
         Card(

@@ -17,7 +17,7 @@ class Superseded(BaseException):
 
 
 class Job:
-    """What running work asks: whether to go on, and whether to show itself."""
+    """The handle by which running work learns whether to go on, and when to show progress."""
 
     def __init__(self) -> None:
         self.stopped = self.superseded = False
@@ -35,7 +35,7 @@ class Job:
         return due
 
 
-class Worker:
+class BackgroundWorker:
     """Runs one piece of work at a time. `job` is that of the newest."""
 
     def __init__(self) -> None:
@@ -43,10 +43,10 @@ class Worker:
         self._unfinished: set[Job] = set()
         self._thread: threading.Thread | None = None
         self._lock = threading.RLock()
-        self._cell, self._execution = _running_cell()
+        self.cell, self.execution = _running_cell()
         # Running a cell again replaces its widgets, whose work would go on unseen.
         for other in list(_WORKERS):
-            if self._cell and other._cell == self._cell and other._execution != self._execution:
+            if self.cell and other.cell == self.cell and other.execution != self.execution:
                 other.stop()
         _WORKERS.add(self)
 
@@ -89,7 +89,7 @@ class Worker:
             joined = thread
 
 
-_WORKERS: "weakref.WeakSet[Worker]" = weakref.WeakSet()
+_WORKERS: "weakref.WeakSet[BackgroundWorker]" = weakref.WeakSet()
 
 
 def _running_cell() -> tuple[str | None, str | None]:
@@ -100,7 +100,7 @@ def _running_cell() -> tuple[str | None, str | None]:
 
 @atexit.register
 def _wind_down() -> None:
-    """Compiled libraries can crash if Python exits under them."""
+    """Stop all work at exit, since compiled libraries can crash if Python exits under them."""
     workers = list(_WORKERS)
     for worker in workers:
         worker.abandon()

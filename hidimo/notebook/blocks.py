@@ -4,22 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hidimo.api.analysis import Analysis
 from hidimo.api.minimize import minimize
 from hidimo.charts import fronts
 from hidimo.core.arrays import Floats
 from hidimo.core.problem import Problem
 from hidimo.notebook.background import Job
 from hidimo.notebook.designs import Design
+from hidimo.sensitivity.analysis import Analysis
 from hidimo.strategies.anova.blockwise import Subproblem
-from hidimo.strategies.anova.findings import Anchored
+from hidimo.strategies.anova.sensitivities import AnchoredSubspace
 
 _BUDGET = 3000
 
 
 @dataclass(frozen=True, eq=False)
 class BlockFront:
-    """`f` is in the user's signs, and `u` holds the analysed variables in the unit box."""
+    """The front of one block. `f` is in the user's signs; `u` holds the analysed variables."""
 
     objectives: list[str]
     titles: list[str]
@@ -29,17 +29,19 @@ class BlockFront:
 
 
 class BlockFronts:
-    """Remembers each block that it has solved, whatever δ gave it."""
+    """Solves blocks on the metamodel, and caches each front for any δ that gives its block."""
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
         self._solved: dict[tuple[bytes, bytes], BlockFront] = {}
 
     def of(self, split: Analysis, job: Job) -> dict[int, BlockFront]:
-        """By block number. A block of constraints alone has none; nor, after a stop, have those left."""
-        space, found = split._scaling.space.subset(split._findings.variables), {}
-        for number, block in enumerate(split._structure.blocks, 1):
-            key, part = (block.responses.tobytes(), block.variables.tobytes()), Subproblem(block, space)
+        """Return the fronts by block number. Blocks of constraints alone, or cut off by a stop, have none."""
+        found, details = {}, split.details
+        for number, (block, part) in enumerate(
+            zip(details.structure.blocks, details.subproblems(), strict=True), 1
+        ):
+            key = block.responses.tobytes(), block.variables.tobytes()
             job.check()
             if len(part.objectives) and key not in self._solved and not job.stopped:
                 self._solved[key] = self._solve(part, block.responses)
@@ -49,20 +51,22 @@ class BlockFronts:
 
     def design(self, title: str, u: Floats) -> Design:
         """The whole design of a row of a front. Variables outside its block are at the middle of the box."""
-        analysis, scaling = self.analysis, self.analysis._scaling
-        x = scaling.to_user(Anchored(np.full(scaling.space.dim, 0.5), analysis._findings.variables)(u[None]))[
-            0
-        ]
-        values = dict(zip(analysis._responses, analysis.predict(x).tolist(), strict=True))
+        analysis, scaling = self.analysis, self.analysis.details.scaling
+        x = scaling.to_user(
+            AnchoredSubspace(np.full(scaling.space.dim, 0.5), analysis.details.sensitivities.variables)(
+                u[None]
+            )
+        )[0]
+        values = dict(zip(analysis.details.responses, analysis.predict(x).tolist(), strict=True))
         return Design(title, x, analysis.problem.variable_names, values, evaluated=False)
 
     def _solve(self, part: Subproblem, responses: np.ndarray) -> BlockFront:
-        whole, findings = self.analysis.problem, self.analysis._findings
-        within = Anchored(np.full(len(findings.variables), 0.5), part.columns)
+        whole, sensitivities = self.analysis.problem, self.analysis.details.sensitivities
+        within = AnchoredSubspace(np.full(len(sensitivities.variables), 0.5), part.columns)
         constraints = responses[responses >= whole.n_obj]
 
         def predicted(u: Floats) -> Floats | tuple[Floats, Floats]:
-            values = findings.model(within(u))
+            values = sensitivities.model(within(u))
             f = values[:, part.objectives]
             return (f, values[:, constraints]) if len(constraints) else f
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from hidimo.api.result import Result
-from hidimo.api.run_page import _text
 from hidimo.charts import design, pages
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import FolderError
-from hidimo.core.tables import csv_text
-from hidimo.notebook.board import Card
+from hidimo.notebook.dashboard import Card
+from hidimo.reports.run_page import _text
+from hidimo.tables.table import csv_text
 
 _MOST_LISTED = 16  # variables; more are drawn
 
@@ -40,7 +40,7 @@ class Design:
     def save(self, folder: str | Path = ".") -> Path:
         """Write the first free `design-N.csv`, which `x0` can read. Predictions are left out."""
         values = self.values if self.evaluated else {}
-        text = csv_text([*self._names, *values], [[*self.x.tolist(), *values.values()]])
+        text = csv_text([*self.names, *values], [[*self.x.tolist(), *values.values()]])
         path = next(path for n in count(1) if not (path := Path(folder, f"design-{n}.csv")).exists())
         try:
             with path.open("x", encoding="utf-8", newline="") as file:
@@ -54,7 +54,7 @@ class Design:
         return f"{self.title}: {values}"
 
     @property
-    def _names(self) -> list[str]:
+    def names(self) -> list[str]:
         return self.variable_names or [f"x{j}" for j in range(len(self.x))]
 
 
@@ -68,14 +68,16 @@ def design_of(result: Result, point: int, label: str) -> Design:
         result.variable_names,
         values,
         answer=result.answers[point] if result.answers else {},
-        notable=[row["variable"] for row in result._records.get("variables", ()) if "importance" in row],
+        notable=[
+            row["variable"] for row in result.details.records.get("variables", ()) if "importance" in row
+        ],
     )
 
 
 def card(shown: Design, remark: str = "", clicked: bool = False) -> Card:
     answer = {name: value for name, value in shown.answer.items() if name not in shown.values}
     svg = answer.pop("svg", None)
-    x = dict(zip(shown._names, shown.x.tolist(), strict=True))
+    x = dict(zip(shown.names, shown.x.tolist(), strict=True))
     listed = next((list(names) for names in (x, shown.notable) if 0 < len(names) <= _MOST_LISTED), [])
     predicted = "" if shown.evaluated else "The values are the metamodel's predictions."
     rest = f"These are the variables that matter; the file has all {len(x):,}." * (0 < len(listed) < len(x))

@@ -15,11 +15,11 @@ from hidimo.core.errors import OrderError
 from hidimo.core.problem import Problem
 from hidimo.notebook import controls, designs, figures
 from hidimo.notebook.background import Job
-from hidimo.notebook.board import Card
 from hidimo.notebook.controls import Controls
+from hidimo.notebook.dashboard import Card
 from hidimo.notebook.panel import Panel
 from hidimo.notebook.runs import Runs, Settings, Watch
-from hidimo.runtime.rules import Rules
+from hidimo.runtime.settings import EvaluationSettings
 
 
 class RunsPanel(Panel):
@@ -78,11 +78,11 @@ class RunsPanel(Panel):
         order = [name for name in known if name in done or name == label]
         curve: list[tuple[int, float]] = []
 
-        true_front = cache(lambda problem: Rules(1).yardstick(problem).front)
+        true_front = cache(lambda problem: EvaluationSettings(1).indicator_reference(problem).front)
 
         def growing(problem: Problem, progress: Progress) -> Card:
             if problem.n_obj == 1:
-                curves = {name: figures.Judge([run]).curve(run, "best") for name, run in done.items()}
+                curves = {name: figures.RunScorer([run]).curve(run, "best") for name, run in done.items()}
                 lines = {name: [curves.get(name, np.array(curve))] for name in order}
                 spec = convergence.convergence(lines, f"best {problem.objective_names[0]}")
                 return Card.chart("Convergence", spec)
@@ -159,5 +159,5 @@ class StrategyExplorer(RunsPanel):
 
 
 def without_strategy(chosen: Settings) -> dict[str, Any]:
-    """The settings for a baseline."""
+    """Return the settings of the baseline that searches every variable."""
     return {key: value for key, value in chosen.items() if not key.startswith("strategy")}

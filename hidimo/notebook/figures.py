@@ -6,13 +6,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from hidimo.api import run_figures, wording
 from hidimo.api.result import Result
 from hidimo.charts import convergence, fronts
 from hidimo.charts.pages import Figure
 from hidimo.core.arrays import Floats
-from hidimo.evaluation.scoring import Yardstick, point_beyond
-from hidimo.notebook.board import Card
+from hidimo.evaluation.scoring import IndicatorReference, point_beyond
+from hidimo.notebook.dashboard import Card
+from hidimo.reports import run_figures, wording
 
 Results = Mapping[str, Result]
 
@@ -20,15 +20,15 @@ Results = Mapping[str, Result]
 _curves: WeakKeyDictionary[Result, dict[tuple[str, str], Floats]] = WeakKeyDictionary()
 
 
-class Judge:
+class RunScorer:
     """Scores runs against one reference point, which is the problem's if it has one."""
 
     def __init__(self, results: Iterable[Result]) -> None:
         results = list(results)
-        self._first, given = results[0], results[0]._given
+        self._first, given = results[0], results[0].details.given_reference
         self.point = given.point
         if self.point is None and len(given.signs) > 1:
-            self.point = point_beyond((each.f for run in results for each in run._fronts), given.signs)
+            self.point = point_beyond((each.f for run in results for each in run.details.fronts), given.signs)
         volume = "normalized_hypervolume" if given.origin is not None else "hypervolume"
         self.indicators = [name for name in ("best", volume, "igd") if name in given.offers()]
 
@@ -42,20 +42,22 @@ class Judge:
         return f"{sense}{'; for IGD, lower' * bool(others)}. {run_figures.point_caption(self.point)}".strip()
 
     def score(self, result: Result, indicator: str) -> float | None:
-        """None for a run with no feasible point."""
+        """Return the run's indicator, or None if it has no feasible point."""
         return (
-            self._yardstick(result).score(result.f, [indicator]).get(indicator) if result.feasible else None
+            self._reference(result).score(result.f, [indicator]).get(indicator) if result.feasible else None
         )
 
     def curve(self, result: Result, indicator: str) -> Floats:
         known, key = _curves.setdefault(result, {}), (indicator, str(np.asarray(self.point).tolist()))
         if key not in known:
-            score = self._yardstick(result).score
-            known[key] = np.array([(n, score(f, [indicator])[indicator]) for n, _, f in result._fronts])
+            score = self._reference(result).score
+            known[key] = np.array(
+                [(n, score(f, [indicator])[indicator]) for n, _, f in result.details.fronts]
+            )
         return known[key]
 
-    def _yardstick(self, result: Result) -> Yardstick:
-        return replace(result._given, point=self.point)
+    def _reference(self, result: Result) -> IndicatorReference:
+        return replace(result.details.given_reference, point=self.point)
 
 
 def compared(results: Results) -> list[Card]:
@@ -64,7 +66,9 @@ def compared(results: Results) -> list[Card]:
     if len(first.maximize) == 1:
         return [progress_of(results)]
     names = fronts.titles(first.objective_names, first.maximize)
-    found = front({label: run.f for label, run in results.items()}, names, first._given.front)
+    found = front(
+        {label: run.f for label, run in results.items()}, names, first.details.given_reference.front
+    )
     if infeasible := [f"“{label}”" for label, run in results.items() if len(run.f) and not run.feasible]:
         warning = f"No point of {' or '.join(infeasible)} met the constraints; these violate them least."
         found = replace(found, caption=f"{warning} {found.caption}")
@@ -82,12 +86,12 @@ def invitation(lines: bool) -> str:
 
 
 def progress_of(results: Results) -> Card:
-    judge = Judge(results.values())
+    scorer = RunScorer(results.values())
     views = {}
-    for name in judge.indicators:
-        curves = {label: [judge.curve(run, name)] for label, run in results.items()}
-        views[(judge.title(name),)] = convergence.convergence(curves, judge.title(name))
-    return Card.of(Figure("Convergence", dict(views.items()), judge.caption()))
+    for name in scorer.indicators:
+        curves = {label: [scorer.curve(run, name)] for label, run in results.items()}
+        views[(scorer.title(name),)] = convergence.convergence(curves, scorer.title(name))
+    return Card.of(Figure("Convergence", dict(views.items()), scorer.caption()))
 
 
 def notes(result: Result) -> list[Card]:
@@ -101,10 +105,10 @@ def learned(result: Result) -> list[Card]:
 
 def ending(results: Results) -> str:
     """A sentence on how the runs went."""
-    judge = Judge(results.values())
-    name, parts = judge.indicators[0], []
+    scorer = RunScorer(results.values())
+    name, parts = scorer.indicators[0], []
     for label, run in results.items():
-        score = judge.score(run, name)
+        score = scorer.score(run, name)
         stopped = f", stopped after {run.evaluations:,} evaluations" * (run.status == "stopped")
         kinds = wording.failure_kinds(run)
         failed = f", with {run.failures:,} failed evaluations ({kinds[0].reason})" if kinds else ""
@@ -112,5 +116,5 @@ def ending(results: Results) -> str:
         parts.append(
             f"{'no feasible point' if score is None else format(score, '.4g')}{whose}{stopped}{failed}"
         )
-    title = judge.title(name)
+    title = scorer.title(name)
     return f"{title[0].upper()}{title[1:]}: {'; '.join(parts)}."

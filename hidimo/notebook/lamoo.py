@@ -6,8 +6,8 @@ from hidimo.api.result import Result
 from hidimo.charts import partition
 from hidimo.core.problem import Problem
 from hidimo.notebook import controls, figures
-from hidimo.notebook.board import Card
 from hidimo.notebook.controls import AUTO
+from hidimo.notebook.dashboard import Card
 from hidimo.notebook.exploring import StrategyExplorer
 from hidimo.notebook.runs import Settings
 from hidimo.strategies.lamoo.regions import KERNELS
@@ -46,12 +46,14 @@ class LamooExplorer(StrategyExplorer):
         (result,) = results.values()
         if self._compared[0] is not result:
             self._compared = result, figures.compared(results)
-        if not (iterations := partition.iterations(result._records)):
+        if not (iterations := partition.iterations(result.details.records)):
             remark = "There is none to draw: the run was too short, or the problem too large to be recorded."
             return [*self._compared[1], Card("Partition", paragraphs=[remark], wide=True)]
         slider = self._iteration
         slider.max = iterations[-1]
-        spec = partition.partition(result._records, slider.value, objective_names=result.objective_names)
+        spec = partition.partition(
+            result.details.records, slider.value, objective_names=result.objective_names
+        )
         plane = " The plane is that of the first two variables." * (result.x.shape[1] > 2)
         caption = (
             f"Left, the leaves and the samples in the box. Right, the same samples by their values.{plane}"

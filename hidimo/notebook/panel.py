@@ -11,9 +11,9 @@ import ipywidgets as widgets
 
 from hidimo.core.errors import HidimoError
 from hidimo.notebook import controls, designs
-from hidimo.notebook.background import Job, Worker
-from hidimo.notebook.board import Board, Card
+from hidimo.notebook.background import BackgroundWorker, Job
 from hidimo.notebook.controls import Controls
+from hidimo.notebook.dashboard import Card, Dashboard
 from hidimo.notebook.designs import Design
 
 
@@ -30,10 +30,10 @@ class Panel(widgets.VBox):
         self.controls = named
         self.design: Design | None = None
         self.error: Exception | None = None
-        self._worker, self._drawing = Worker(), threading.RLock()
+        self._worker, self._drawing = BackgroundWorker(), threading.RLock()
         self._cards: list[Card] = []
         self._design_card: Card | None = None
-        self._board = Board(self._act)
+        self._board = Dashboard(self._act)
         self._bar, self._text, self._alert = widgets.FloatProgress(max=1), widgets.HTML(), widgets.HTML()
         self._stop = controls.button("Stop", self.stop)
         self._again = controls.button("Run again", lambda: self._start(self._work))
@@ -126,7 +126,7 @@ class Panel(widgets.VBox):
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
-        """Errors of handlers and threads would otherwise end up in a log that nobody reads."""
+        """Show errors of handlers and threads in the panel, and not in a log that nobody reads."""
         try:
             yield
         except Exception as error:
@@ -145,7 +145,7 @@ class Panel(widgets.VBox):
 
 
 def _end_of_row(cards: Sequence[Card], title: str | None) -> int:
-    """A row holds one wide card, or two others."""
+    """Find where a card's row ends. A row holds one wide card, or two others."""
     k = 0
     while k < len(cards):
         end = k + (2 if len(cards[k : k + 2]) == 2 and not (cards[k].wide or cards[k + 1].wide) else 1)

@@ -36,7 +36,7 @@ def command(settings: Settings) -> str:
 
 
 class Runs:
-    """With a `problem`, that takes the place of the one which the settings name."""
+    """Runs settings and caches their results. A given `problem` replaces the one that they name."""
 
     def __init__(self, problem: Problem | None = None) -> None:
         self.own_problem = problem

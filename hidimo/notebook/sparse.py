@@ -2,8 +2,8 @@
 
 from hidimo.core.problem import Problem
 from hidimo.notebook import controls, figures
-from hidimo.notebook.board import Card
 from hidimo.notebook.controls import AUTO
+from hidimo.notebook.dashboard import Card
 from hidimo.notebook.exploring import StrategyExplorer, without_strategy
 from hidimo.notebook.runs import Settings
 from hidimo.notebook.sweeping import Sweep

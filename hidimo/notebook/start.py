@@ -5,7 +5,7 @@ from hidimo.api.planning import as_problem
 from hidimo.core import checks
 from hidimo.core.problem import Problem
 from hidimo.notebook import controls, figures
-from hidimo.notebook.board import Card
+from hidimo.notebook.dashboard import Card
 from hidimo.notebook.exploring import StrategyExplorer
 from hidimo.notebook.runs import Settings
 

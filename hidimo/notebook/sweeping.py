@@ -15,13 +15,13 @@ from hidimo.core.errors import HidimoError
 from hidimo.core.problem import Problem
 from hidimo.notebook import controls, designs, figures
 from hidimo.notebook.background import Job
-from hidimo.notebook.board import Card
+from hidimo.notebook.dashboard import Card
 from hidimo.notebook.panel import Panel
 from hidimo.notebook.runs import Runs, Settings
 
 
 class Sweep(Panel):
-    """Shares its explorer's memory of runs, and takes every other setting from it.
+    """A panel that runs one setting across a range, with its explorer's cache and other settings.
 
     Args:
         settings_at: The explorer's present settings, with the swept one at a given value.
@@ -118,18 +118,18 @@ class Sweep(Panel):
         self._found = found = {value: list(runs) for value, runs in found.items() if runs}
         if not found:
             return self._show([])
-        judge = figures.Judge(run for runs in found.values() for run in runs)
+        scorer = figures.RunScorer(run for runs in found.values() for run in runs)
         views = {}
-        for name in judge.indicators:
+        for name in scorer.indicators:
             scores = {
-                v: [s for run in runs if (s := judge.score(run, name)) is not None]
+                v: [s for run in runs if (s := scorer.score(run, name)) is not None]
                 for v, runs in found.items()
             }
-            spec = convergence.against_setting({"": scores}, judge.title(name), self._symbol)
-            views[(judge.title(name),)] = spec | {"height": 190}
-        caption = f"The median and the quartiles of the seeds. {judge.caption()}"
+            spec = convergence.against_setting({"": scores}, scorer.title(name), self._symbol)
+            views[(scorer.title(name),)] = spec | {"height": 190}
+        caption = f"The median and the quartiles of the seeds. {scorer.caption()}"
         quality = Card.of(Figure(f"Quality against {self._symbol}", dict(views.items()), caption))
-        self._medians = {self._label(value): _median(runs, judge) for value, runs in found.items()}
+        self._medians = {self._label(value): _median(runs, scorer) for value, runs in found.items()}
         return self._show([quality, self._side_by_side()])
 
     def _side_by_side(self) -> Card:
@@ -138,7 +138,7 @@ class Sweep(Panel):
             return replace(figures.progress_of(self._medians), caption="The median run at each value.")
         points = {label: run.f for label, run in self._medians.items()}
         spec = fronts.side_by_side(
-            points, fronts.titles(first.objective_names, first.maximize), first._given.front
+            points, fronts.titles(first.objective_names, first.maximize), first.details.given_reference.front
         )
         if len(first.maximize) > 5:
             spec |= {"columns": 2, "concat": [panel | {"width": 400} for panel in spec["concat"]]}
@@ -152,6 +152,8 @@ class Sweep(Panel):
         return f"{self._symbol} = {controls.shown(value)}"
 
 
-def _median(runs: list[Result], judge: figures.Judge) -> Result:
+def _median(runs: list[Result], scorer: figures.RunScorer) -> Result:
     feasible = [run for run in runs if run.feasible] or runs
-    return sorted(feasible, key=lambda run: judge.score(run, judge.indicators[0]) or 0.0)[len(feasible) // 2]
+    return sorted(feasible, key=lambda run: scorer.score(run, scorer.indicators[0]) or 0.0)[
+        len(feasible) // 2
+    ]

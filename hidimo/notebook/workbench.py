@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from hidimo.api import wording
 from hidimo.api.result import Result
 from hidimo.notebook import controls, figures
 from hidimo.notebook.background import Job
-from hidimo.notebook.board import Card
 from hidimo.notebook.controls import AUTO
+from hidimo.notebook.dashboard import Card
 from hidimo.notebook.exploring import RunsPanel
 from hidimo.notebook.forms import Form
 from hidimo.notebook.runs import Runs, Settings, command, spelled
+from hidimo.reports import wording
 
 
 class Workbench(RunsPanel):
@@ -112,11 +112,11 @@ def _label(method: Settings) -> str:
 
 
 def _table(results: figures.Results) -> Card:
-    judge = figures.Judge(results.values())
-    header = ["run", "solver", *map(judge.title, judge.indicators), "evaluations", "time", "ending"]
+    scorer = figures.RunScorer(results.values())
+    header = ["run", "solver", *map(scorer.title, scorer.indicators), "evaluations", "time", "ending"]
     rows = []
     for label, run in results.items():
-        scores = (judge.score(run, name) for name in judge.indicators)
+        scores = (scorer.score(run, name) for name in scorer.indicators)
         ending = ["stopped" if run.status == "stopped" else wording.ending(run)]
         ending += [f"{run.failures:,} failed"] * bool(run.failures) + ["infeasible"] * (not run.feasible)
         seconds = wording.duration(run.optimizer_seconds + run.objective_seconds)

@@ -58,7 +58,7 @@ def combine(weights: Floats, directions: np.ndarray, centre: Floats) -> Floats:
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
 def _combine(weights: Floats, directions: np.ndarray, centre: Floats, x: Floats) -> None:
-    """Four rows by four directions at a time."""
+    """Add the weighted directions to the centre, four rows by four directions at a time."""
     n, (dim, n_var) = len(weights), directions.shape
     w = np.zeros((n + 3, dim + 3))  # padded with zeros, so that every row takes the same steps
     for i in range(n):

@@ -30,7 +30,7 @@ def _fold(z: Floats, x: Floats) -> Floats:
 
 
 def unfold(x: Floats, near: Floats) -> Floats:
-    """Of all that fold to x, the one nearest to `near`."""
+    """Return the point nearest to `near` among all that fold to x."""
     t = np.where(x < _MARGIN, 2 * np.sqrt(_MARGIN * x), x + _MARGIN)
     t = np.where(x > 1 - _MARGIN, _WIDTH - 2 * np.sqrt(_MARGIN * (1 - x)), t)
     mirror = 2 * _WIDTH * np.rint((near + _MARGIN) / (2 * _WIDTH))

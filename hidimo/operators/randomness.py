@@ -19,11 +19,11 @@ def bits(seed: np.uint64, counter: int) -> np.uint64:
 
 @njit(cache=True, inline="always")
 def uniform(seed: np.uint64, counter: int) -> float:
-    """In [0, 1)."""
+    """Return a uniform number in [0, 1)."""
     return np.int64(bits(seed, counter) >> np.uint64(11)) * 2.0**-53
 
 
 @njit(cache=True, inline="always")
 def below(seed: np.uint64, counter: int, count: int) -> int:
-    """In 0 … count - 1."""
+    """Return a uniform whole number from 0 to count - 1."""
     return int(uniform(seed, counter) * count)

@@ -42,7 +42,7 @@ def farthest(depths: Floats, rays: Floats) -> tuple[Ints, Floats]:
 
 @njit(cache=True)
 def most_volume(depths: Floats, rays: Floats, count: int) -> Ints:
-    """At most `count` rows, each adding most volume to those before. Gains only fall, so few are redone."""
+    """Choose at most `count` rows greedily by added hypervolume, with lazy updates of the gains."""
     n_obj = depths.shape[1]
     best, reach = np.zeros(rays.shape[1]), np.empty(rays.shape[1])
     gains, chosen = np.full(len(depths), np.inf), np.empty(count, np.int64)

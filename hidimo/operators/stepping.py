@@ -35,7 +35,7 @@ def constrained_step(
 def bounded_step(
     x: Floats, slope: Floats, curvature: Floats, g: Floats, normals: Floats
 ) -> tuple[Floats, Floats]:
-    """The same from x within the unit box: variables that would leave it are pinned to their bound."""
+    """Solve `constrained_step` within the unit box, pinning variables that would leave it."""
     pull = slope + constrained_step(slope, None, g, normals)[1] @ normals
     free = ~(((x <= 0) & (pull > 0)) | ((x >= 1) & (pull < 0)))
     step, multipliers = np.zeros(len(x)), np.zeros(len(g))

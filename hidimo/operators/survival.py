@@ -26,6 +26,6 @@ def crowded_survivors(outcome: Outcome, count: int) -> Selection:
 
 
 def crowded_front(outcome: Outcome, count: int) -> Selection:
-    """The same, from the first front alone."""
+    """Select at most `count` distinct rows of the first front, the least crowded first."""
     rows, fitness = crowded_survivors(outcome, count)
     return Selection(rows[fitness < 1], fitness[fitness < 1])

@@ -18,8 +18,8 @@ from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
-from hidimo.core.tables import csv_text
-from hidimo.problems.from_tables import with_variables
+from hidimo.problems.variable_table import with_variables
+from hidimo.tables.table import csv_text
 
 
 class ProgramError(Exception):

@@ -9,7 +9,7 @@ from typing import Any
 
 from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
-from hidimo.problems.from_tables import with_variables
+from hidimo.problems.variable_table import with_variables
 
 
 def function(

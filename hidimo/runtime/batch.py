@@ -24,7 +24,7 @@ class Batch:
         return len(self.codes)
 
     def next_rows(self, allowed: int, block: int) -> Ints:
-        """The unanswered rows of the first unfinished block. Blocks are aligned, so a resume changes none."""
+        """Return the unanswered rows of the first unfinished block. A resume changes no block."""
         first = int(self.answered.argmin())
         stop = min((first // block + 1) * block, allowed, len(self))
         return first + np.flatnonzero(~self.answered[first:stop])

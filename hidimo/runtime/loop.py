@@ -5,15 +5,15 @@ import time
 import numpy as np
 
 from hidimo.core.arrays import Floats, Ints, rows_per_chunk
-from hidimo.core.measured import Measured
+from hidimo.core.measurements import Measurements
 from hidimo.core.outcome import Outcome
 from hidimo.core.strategy import Search, Task
 from hidimo.runtime.archive import Archive
 from hidimo.runtime.batch import Batch, Verbatim, expansion
-from hidimo.runtime.journal import Journal, digests
+from hidimo.runtime.initial import InitialDesigns
 from hidimo.runtime.plan import Plan
 from hidimo.runtime.run_data import Snapshot
-from hidimo.runtime.start import Start
+from hidimo.runtime.storage.journal import Journal, digests
 
 _SNAPSHOTS = 50  # per budget, unless `every` says otherwise
 
@@ -36,7 +36,10 @@ class Loop:
         self.plan, self.journal = plan, journal
         problem = plan.problem
         self.task = Task(
-            plan.scaling.space, np.random.default_rng(plan.seed), plan.rules.budget, plan.rules.front_size
+            plan.scaling.space,
+            np.random.default_rng(plan.seed),
+            plan.settings.budget,
+            plan.settings.front_size,
         )
         self.archive = Archive.empty(problem.n_obj, problem.n_con)
         self.status = "running"
@@ -59,7 +62,7 @@ class Loop:
     def seconds(self) -> float:
         return self._earlier_seconds + time.perf_counter() - self._began
 
-    def begin(self, start: Start | None) -> None:
+    def begin(self, start: InitialDesigns | None) -> None:
         """Run up to the first point that needs evaluating."""
         if journal := self.journal:
             self.task.budget = journal.budgets[0]
@@ -85,7 +88,7 @@ class Loop:
         if self.journal and self.asked is not None:
             self.journal.append("asked", batch=self._number, rows=self.asked.tolist(), digests=self._digests)
 
-    def record(self, first: int, measured: Measured) -> None:
+    def record(self, first: int, measured: Measurements) -> None:
         """Take the answers for the asked points from number `first` on. Each is given once, in any order."""
         assert self.asked is not None
         part = slice(first, first + len(measured.values))
@@ -119,7 +122,7 @@ class Loop:
             self.status = "time_limit"
 
     def out_of_time(self) -> bool:
-        limit = self.plan.rules.time_limit
+        limit = self.plan.settings.time_limit
         return limit is not None and time.perf_counter() - self._began >= limit
 
     def everything(self) -> Archive:
@@ -140,9 +143,9 @@ class Loop:
             chosen = Archive.empty(self.task.space.n_obj, self.task.space.n_con)
             chosen = chosen.plus(codes, lambda rows: self._restore(expand(rows)), outcome)
             best = chosen if chosen.feasible else best
-        return best.thinned(self.plan.rules.front_size)
+        return best.thinned(self.plan.settings.front_size)
 
-    def _searches(self, start: Start | None) -> Search:
+    def _searches(self, start: InitialDesigns | None) -> Search:
         """The known designs, and then the strategy, again and again if it ends before the budget does."""
         task = self.task
         if start:
@@ -155,11 +158,14 @@ class Loop:
         while task.remaining:
             before = task.spent
             yield from self.plan.strategy.search(task, self.plan.solver)
+            if not self.plan.strategy.restarts:
+                self.status = "finished"
+                return
             if task.spent == before:
                 raise RuntimeError(f"{type(self.plan.strategy).__name__} ended without evaluating a point.")
             if task.remaining:
                 n_var = self.plan.problem.n_var
-                front = self.archive.thinned(min(self.plan.rules.front_size, rows_per_chunk(n_var)))
+                front = self.archive.thinned(min(self.plan.settings.front_size, rows_per_chunk(n_var)))
                 self._know(front.points(n_var), front.outcome)
 
     def _know(self, x: Floats, outcome: Outcome) -> None:
@@ -181,7 +187,7 @@ class Loop:
         while self._batch.count == len(self._batch) > 0:
             batch, outcome = self._batch, self._outcome(self._batch.values)
             self.archive = self.archive.plus(batch.codes, batch.expand, outcome).bounded(
-                self.plan.rules.front_size
+                self.plan.settings.front_size
             )
             self._batch = Batch(batch.codes[:0], batch.expand, batch.values.shape[1])
             self.task.spent += len(batch)
@@ -235,18 +241,18 @@ class Loop:
         return Outcome.of(values[:, :n_obj] * self._signs, values[:, n_obj:])
 
     def _on_target(self) -> bool:
-        if self.plan.rules.target is None or not (best := self.everything()).feasible:
+        if self.plan.settings.target is None or not (best := self.everything()).feasible:
             return False
-        return self.plan.rules.reached(
-            best.thinned(self.plan.rules.front_size).outcome.f * self._signs, self.plan.problem
+        return self.plan.settings.reached(
+            best.thinned(self.plan.settings.front_size).outcome.f * self._signs, self.plan.problem
         )
 
     def _take_snapshot(self) -> None:
-        every = self.plan.rules.every or max(self.task.budget // _SNAPSHOTS, 1)
+        every = self.plan.settings.every or max(self.task.budget // _SNAPSHOTS, 1)
         if self.archive.feasible and (
             not self.snapshots or self.task.spent // every > self.snapshots[-1].evaluations // every
         ):
-            size = self.plan.rules.front_size
+            size = self.plan.settings.front_size
             front = self.archive.thinned(size) if len(self.archive) > 10 * size else self.archive
             seconds = self._replayed_seconds or self.seconds
             self.snapshots.append(Snapshot(self.task.spent, seconds, front.outcome.f * self._signs))

@@ -6,9 +6,9 @@ from typing import Any
 from hidimo.core.problem import Problem
 from hidimo.core.solver import Solver
 from hidimo.core.strategy import Strategy
-from hidimo.runtime.rules import Rules
+from hidimo.runtime.initial import InitialDesigns
 from hidimo.runtime.scaling import Scaling
-from hidimo.runtime.start import Start
+from hidimo.runtime.settings import EvaluationSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,9 +21,9 @@ class Plan:
     solver: Solver
     strategy_name: str
     solver_name: str
-    rules: Rules
+    settings: EvaluationSettings
     seed: int
-    start: Start | None = None
+    start: InitialDesigns | None = None
     batch_size: int | None = None
     keep_points: bool = False
     config: dict[str, Any] = field(default_factory=dict)

@@ -1,16 +1,14 @@
 """Everything that a run found, as plain data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from hidimo.core.arrays import Floats
 from hidimo.evaluation.indicators import hypervolume_is_exact
-from hidimo.evaluation.scoring import Yardstick, point_beyond
+from hidimo.evaluation.scoring import IndicatorReference, point_beyond
 from hidimo.operators.fronts import thin
 
 FINISHED = ("finished", "target", "time_limit")
@@ -25,8 +23,61 @@ class Snapshot(NamedTuple):
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
+class RunDetails:
+    """What storage, pages and notebooks need of a run beyond its front. Scores are computed on first use.
+
+    Attributes:
+        errors: The number and the reason of each failed evaluation.
+        records: The strategy's tables, as rows in the user's terms.
+        make_reference: What scores are measured against, or a function that returns it.
+        stored_scores: The final scores and their history, if the run was read from a folder.
+    """
+
+    errors: list[tuple[int, str]]
+    records: dict[str, list[dict[str, Any]]]
+    snapshots: list[Snapshot]
+    front_size: int
+    make_reference: IndicatorReference | Callable[[], IndicatorReference]
+    indicator_names: Sequence[str] | None
+    stored_scores: tuple[dict[str, float], list[dict[str, float]]] | None = None
+
+    @cached_property
+    def given_reference(self) -> IndicatorReference:
+        """The reference as the problem or the user gave it, perhaps without a point."""
+        return self.make_reference() if callable(self.make_reference) else self.make_reference
+
+    @cached_property
+    def reference(self) -> IndicatorReference:
+        """The given reference, with a point beyond the recorded fronts if it had none."""
+        given = self.given_reference
+        if given.point is None and len(given.signs) > 1:
+            return replace(given, point=point_beyond((each.f for each in self.snapshots), given.signs))
+        return given
+
+    @cached_property
+    def fronts(self) -> list[Snapshot]:
+        """The snapshots, each thinned as the final front is."""
+        signs = self.given_reference.signs
+        return [each._replace(f=each.f[thin(each.f * signs, self.front_size)]) for each in self.snapshots]
+
+    @cached_property
+    def history(self) -> list[dict[str, float]]:
+        """The scores of each snapshot, beside its evaluations and seconds."""
+        if self.stored_scores:
+            return self.stored_scores[1]
+        return [{"evaluations": n, "seconds": seconds, **self.score(f)} for n, seconds, f in self.fronts]
+
+    def score(self, f: Floats) -> dict[str, float]:
+        return self.reference.score(f, self.reference.choose(self.indicator_names))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A result travels between processes without its problem."""
+        return {**vars(self), "make_reference": self.given_reference}
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
 class RunData:
-    """The fields of `hidimo.Result`, which documents them. Scores are worked out on first use."""
+    """The fields of `hidimo.Result`, which documents them. `details` is for hidimo's own use."""
 
     x: Floats
     f: Floats
@@ -48,61 +99,23 @@ class RunData:
     front_size: int
     notes: list[str]
     answers: list[dict[str, Any]]
+    details: RunDetails
     config: dict[str, Any] = field(default_factory=dict)
     folder: Path | None = None
-    _errors: list[tuple[int, str]]
-    _records: dict[str, list[dict[str, Any]]]
-    _snapshots: list[Snapshot]
-    _reference: Yardstick | Callable[[], Yardstick]
-    _indicator_names: list[str] | None
-    _scores: tuple[dict[str, float], list[dict[str, float]]] | None = None  # as stored: final, and history
-
-    @cached_property
-    def _given(self) -> Yardstick:
-        """The reference as the problem or the user gave it; perhaps without a point."""
-        return self._reference() if callable(self._reference) else self._reference
-
-    @cached_property
-    def _yardstick(self) -> Yardstick:
-        yardstick = self._given
-        if yardstick.point is None and len(self.maximize) > 1:
-            return replace(
-                yardstick, point=point_beyond((each.f for each in self._snapshots), yardstick.signs)
-            )
-        return yardstick
-
-    @cached_property
-    def _fronts(self) -> list[Snapshot]:
-        """The snapshots, each thinned as the final front is."""
-        signs = np.where(self.maximize, -1.0, 1.0)
-        return [each._replace(f=each.f[thin(each.f * signs, self.front_size)]) for each in self._snapshots]
-
-    @cached_property
-    def _history(self) -> list[dict[str, float]]:
-        if self._scores:
-            return self._scores[1]
-        return [{"evaluations": n, "seconds": seconds, **self._score(f)} for n, seconds, f in self._fronts]
 
     @cached_property
     def indicators(self) -> dict[str, float]:
-        if self._scores:
-            return self._scores[0]
-        return self._score(self.f) if self.feasible else {}
+        if self.details.stored_scores:
+            return self.details.stored_scores[0]
+        return self.details.score(self.f) if self.feasible else {}
 
     @property
     def reference_point(self) -> Floats | None:
-        return self._yardstick.point
+        return self.details.reference.point
 
     @property
     def hypervolume_is_estimate(self) -> bool:
-        point, signs = self._yardstick.point, self._yardstick.signs
+        point, signs = self.reference_point, self.details.reference.signs
         return point is not None and not hypervolume_is_exact(
             self.f[((self.f - point) * signs < 0).all(axis=1)]
         )
-
-    def _score(self, f: Floats) -> dict[str, float]:
-        return self._yardstick.score(f, self._yardstick.choose(self._indicator_names))
-
-    def __getstate__(self) -> dict[str, Any]:
-        """A result travels between processes without its problem."""
-        return {**vars(self), "_reference": self._given}

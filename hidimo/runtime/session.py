@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from hidimo.core.arrays import Floats
-from hidimo.core.measured import Measured
-from hidimo.runtime import stored
-from hidimo.runtime.files import plain
-from hidimo.runtime.folder import RunFolder
+from hidimo.core.measurements import Measurements
+from hidimo.runtime.initial import InitialDesigns
 from hidimo.runtime.loop import DivergedError, Loop
 from hidimo.runtime.plan import Plan
 from hidimo.runtime.records import in_users_terms
-from hidimo.runtime.run_data import RunData, Snapshot
-from hidimo.runtime.start import Start
+from hidimo.runtime.run_data import RunData, RunDetails, Snapshot
+from hidimo.runtime.storage import results
+from hidimo.runtime.storage.files import plain
+from hidimo.runtime.storage.folder import RunFolder
 
 _SAVE_EVERY = 10.0  # seconds; longer where saving would take more than a fiftieth of the time
 
@@ -52,7 +52,7 @@ class Session:
             self.folder.keep_points(self.loop.task.spent + self.loop.asked, x)
         return x
 
-    def record(self, first: int, measured: Measured) -> None:
+    def record(self, first: int, measured: Measurements) -> None:
         self.loop.record(first, measured)
         if self.folder and time.monotonic() - self._saved_at > max(_SAVE_EVERY, 50 * self._save_seconds):
             self.save()
@@ -61,7 +61,7 @@ class Session:
         """Write the result. `when_cheap` skips that if it would take a tenth of the time since the last."""
         began = time.monotonic()
         if self.folder and not (when_cheap and began - self._saved_at < 10 * self._save_seconds):
-            stored.write(data or RunData(**self.findings()), self.folder.path)
+            results.write(data or RunData(**self.findings()), self.folder.path)
             self._saved_at = time.monotonic()
             self._save_seconds = self._saved_at - began
 
@@ -90,29 +90,31 @@ class Session:
             "variable_names": problem.variable_names,
             "objective_names": problem.objective_names,
             "maximize": problem.maximize.tolist(),
-            "front_size": plan.rules.front_size,
+            "front_size": plan.settings.front_size,
             "notes": list(loop.task.notes),
             "answers": answers,
             "config": plan.config,
             "folder": self.folder.path if self.folder else None,
-            "_errors": sorted(loop.errors),
-            "_records": {
-                name: [in_users_terms(row, problem, plan.scaling) for row in rows]
-                for name, rows in loop.task.records.items()
-            },
-            "_snapshots": snapshots
-            + ([Snapshot(loop.evaluations, loop.seconds, f)] if front.feasible else []),
-            "_reference": partial(plan.rules.yardstick, problem),
-            "_indicator_names": plan.rules.indicators,
+            "details": RunDetails(
+                errors=sorted(loop.errors),
+                records={
+                    name: [in_users_terms(row, problem, plan.scaling) for row in rows]
+                    for name, rows in loop.task.records.items()
+                },
+                snapshots=snapshots + [Snapshot(loop.evaluations, loop.seconds, f)] * front.feasible,
+                front_size=plan.settings.front_size,
+                make_reference=partial(plan.settings.indicator_reference, problem),
+                indicator_names=plan.settings.indicators,
+            ),
         }
 
     def _replay(self, folder: RunFolder) -> None:
         journal, start = self._journal, self.plan.start
-        journal.set_budget(max(self.plan.rules.budget, journal.evaluations))
+        journal.set_budget(max(self.plan.settings.budget, journal.evaluations))
         self.loop = loop = Loop(self.plan, journal)
         if restart := journal.restart:
-            x, values, loop.snapshots = stored.read_restart(folder.path / restart["file"])
-            start = Start(x, values) if len(x) else None
+            x, values, loop.snapshots = results.read_restart(folder.path / restart["file"])
+            start = InitialDesigns(x, values) if len(x) else None
             loop.task.spent, loop.task.records = restart["evaluations"], restart["records"]
             loop.task.rng = np.random.default_rng([self.plan.seed, restart["evaluations"]])
             loop.task.notes = [*restart["notes"], RESTARTED.format(restart["evaluations"])]
@@ -124,15 +126,15 @@ class Session:
         warnings.warn(RESTARTED.format(journal.evaluations), stacklevel=4)
         runs = [RunData(**self.findings())]
         if folder.has_result():
-            runs.append(RunData(**stored.read(folder.path)))
+            runs.append(RunData(**results.read(folder.path)))
         latest = max(runs, key=lambda run: run.evaluations)
         name = f"restart-{journal.evaluations}.npz"
-        stored.write_restart(folder.path / name, runs, latest._snapshots)
+        results.write_restart(folder.path / name, runs, latest.details.snapshots)
         journal.append(
             "restart",
             file=name,
             evaluations=journal.evaluations,
-            records=plain(latest._records),
+            records=plain(latest.details.records),
             notes=latest.notes,
         )
         journal.rewind()

@@ -2,9 +2,9 @@
 
 from hidimo.core.solver import Solver
 from hidimo.core.space import Space
-from hidimo.solvers.cmaes import Cmaes
-from hidimo.solvers.ga import Ga
-from hidimo.solvers.nsga2 import Nsga2
+from hidimo.solvers.evolution_strategies.cmaes import Cmaes
+from hidimo.solvers.evolutionary.ga import Ga
+from hidimo.solvers.evolutionary.nsga2 import Nsga2
 
 
 def general_solver(space: Space) -> Solver:

@@ -19,10 +19,10 @@ from hidimo.operators.randomness import draw_seed
 from hidimo.operators.selection import tournament
 from hidimo.operators.survival import crowded_survivors, distinct
 from hidimo.operators.variation import breed
-from hidimo.solvers.ga import Ga
-from hidimo.solvers.nsga2 import Nsga2
+from hidimo.solvers.evolutionary.ga import Ga
+from hidimo.solvers.evolutionary.nsga2 import Nsga2
 from hidimo.solvers.population import Population
-from hidimo.strategies.stages import population_of
+from hidimo.strategies.baselines.stages import population_of
 
 
 class Genes(NamedTuple):
@@ -72,7 +72,7 @@ class Encoding:
         return x
 
 
-class Pool:
+class MaskPopulation:
     """A population of genes under a solver's selection. Member k has `masks[k]` and `reals[slots[k]]`."""
 
     def __init__(self, task: Task, solver: Solver, encoding: Encoding) -> None:

@@ -13,8 +13,8 @@ import numpy as np
 import hidimo
 from hidimo import problems
 from hidimo.evaluation.dominance import loss
-from hidimo.problems.generator import STRUCTURES
-from hidimo.problems.subspace import Subspace
+from hidimo.problems.benchmarks.generator import STRUCTURES
+from hidimo.problems.benchmarks.subspace import Subspace
 from hidimo.strategies.auto import lineup, probes
 from hidimo.strategies.auto.ledger import Ledger
 from hidimo.strategies.auto.screening import Findings

@@ -83,7 +83,7 @@ def growth(seeds):
 
 def main_job(seeds):
     yield "whole process, least of the repeats", "wall seconds", "processor seconds"
-    command_line = "import sys; from hidimo.__main__ import main; main(sys.argv[1:])"
+    command_line = "import sys; from hidimo.cli.main import main; main(sys.argv[1:])"
     for label, arguments in (
         ("the command line, with its page", (command_line, "strategy=remo", "solver=nsga2")),
         ("minimize", (job(),)),

@@ -9,10 +9,10 @@ import numpy as np
 
 import hidimo
 from hidimo.problems import behaviour_selection, low_rank, svm_tuning, zdt_epsilon, zdt_rotated
-from hidimo.problems.single_objective import FUNCTIONS
+from hidimo.problems.benchmarks.single_objective import FUNCTIONS
 from hidimo.solvers import De
 from hidimo.strategies import Multiform, Remo
-from hidimo.strategies.multiform import allocation, formulation, ledger, standings, strategy, transfer
+from hidimo.strategies.multiform import allocation, formulation, progress, records, strategy, transfer
 from tests.benchmarks import harness
 
 PUBLISHED = {
@@ -150,10 +150,10 @@ def overhead(seeds):
         (transfer.Transfers, "migrants"),
         (strategy, "lifted"),
         (formulation.Formulation, "inject"),
-        (ledger.Ledger, "count"),
-        (standings.Standings, "update"),
+        (records.FormulationRecorder, "count"),
+        (progress.ProgressTracker, "update"),
         (allocation.Allocation, "update"),
-        (ledger.Ledger, "write"),
+        (records.FormulationRecorder, "write"),
         (De, "resize"),
     ]
     yield ["function", "optimiser s", "transfer and allocation %", "peak MB (D × D is 200)"]

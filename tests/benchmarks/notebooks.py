@@ -6,7 +6,7 @@ import json
 import statistics
 
 from hidimo import notebook
-from hidimo.notebook.launching import NOTEBOOKS
+from hidimo.cli.notebooks import NOTEBOOKS
 
 
 def start_here():

@@ -13,7 +13,7 @@ from pathlib import Path
 import hidimo
 from hidimo.api import catalogue
 from hidimo.api.planning import make_plan
-from hidimo.runtime.rules import Rules
+from hidimo.runtime.settings import EvaluationSettings
 from tests.benchmarks import harness
 from tests.support import bowls
 
@@ -47,7 +47,7 @@ def budget_of(strategy, solver):
 
 def plan(strategy, solver, n_obj):
     """The checked plan of a pair, or None if it is refused."""
-    rules = Rules(budget_of(strategy, solver))
+    rules = EvaluationSettings(budget_of(strategy, solver))
     try:
         return make_plan(bowls(n_obj, N_VAR), strategy, solver, rules, 0, None, None, None, False)
     except hidimo.InputError:

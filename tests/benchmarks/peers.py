@@ -34,9 +34,9 @@ def pymoo_moead(problem, budget, seed):
 
 def score(problem, front, indicator):
     """Any library's front, by the problem's own reference."""
-    from hidimo.runtime.rules import Rules
+    from hidimo.runtime.settings import EvaluationSettings
 
-    return Rules(1).yardstick(problem).score(front, [indicator])[indicator]
+    return EvaluationSettings(1).indicator_reference(problem).score(front, [indicator])[indicator]
 
 
 def mended_evox_cso(population, lower, upper):

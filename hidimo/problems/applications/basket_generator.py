@@ -6,7 +6,7 @@ from numba import njit
 from hidimo.core import checks
 from hidimo.core.arrays import Floats, Ints
 from hidimo.problems.applications.baskets import Baskets, no_holders
-from hidimo.problems.subspace import instance_rng
+from hidimo.problems.benchmarks.subspace import instance_rng
 
 
 def generated_baskets(n_var: int, count: int | None, length: float | None, seed: int) -> Baskets:

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from hidimo.core import checks, numerals
+from hidimo.core import checks
 from hidimo.core.arrays import Ints
 from hidimo.core.errors import InputError
-from hidimo.core.headers import LOOK_AHEAD
-from hidimo.core.tables import read_rows, read_table
-from hidimo.problems.applications.sheets import Sheet, distinct, is_text_file, open_sheet, unified
+from hidimo.tables import numerals
+from hidimo.tables.headers import LOOK_AHEAD
+from hidimo.tables.sheets import Sheet, distinct, is_text_file, open_sheet, unified
+from hidimo.tables.table import read_rows, read_table
 
 _YES, _NO = ("true", "yes", "y", "t", "x"), ("false", "no", "n", "f", "")
 _ITEM_COLUMN = re.compile(r"(item|product)s?(\(s\))?[ _]?\d*", re.IGNORECASE)
@@ -90,7 +91,7 @@ def _pair_columns(header: list[str]) -> tuple[int, int] | None:
 
 
 def _heads_baskets(cells: list[str]) -> bool:
-    """Such as "items" or "id, item 1, item 2". Numbered names alone may be the items themselves."""
+    """Whether a row is a header such as "items" or "id, item 1, item 2"."""
     keyed = bool(_KEY_COLUMN.fullmatch(cells[0]))
     names = cells[keyed:]
     return bool(names) and all(map(_ITEM_COLUMN.fullmatch, names)) and (keyed or not names[0][-1].isdigit())
@@ -107,7 +108,7 @@ def _flag(text: str) -> bool | None:
 
 
 def _mostly_flags(rows: list[list[str]]) -> bool:
-    """Mostly, so that a table with a wrong cell is still taken for a table, and refused."""
+    """Whether most cells are flags. A table with one wrong cell still counts, and is refused."""
     flags = [_flag(cell) is not None for cells in rows[:200] for cell in cells[1:] if cell]
     return sum(flags) > 0.6 * len(flags)
 

@@ -82,7 +82,7 @@ def _by_resistance(graph: Graph, roots: Ints) -> np.ndarray:
 
 @njit(cache=True, nogil=True)
 def _nearest_centres(centres: Flags, places: np.ndarray, by_distance: np.ndarray, roots: Ints) -> Ints:
-    """A component without a centre is one community, named after its root."""
+    """Give each node its nearest centre. A component without one is a single community."""
     n = len(centres)
     best = np.full(n, n - 1, np.uint16)
     for c in range(n):

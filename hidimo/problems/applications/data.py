@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from hidimo.core import numerals
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.errors import InputError
-from hidimo.problems.applications.sheets import Column, Columns, Sheet, distinct, unified, with_target
+from hidimo.tables import numerals
+from hidimo.tables.sheets import Column, Columns, Sheet, distinct, unified, with_target
 
 BUNDLED = ("breast_cancer", "digits", "iris", "wine")
 
 
 @dataclass(frozen=True, eq=False)
-class Labelled:
+class LabelledData:
     """Samples with a class each.
 
     Attributes:
@@ -45,7 +45,7 @@ class Labelled:
         return np.delete(np.arange(len(self.labels)), rest), rest
 
 
-def labelled(data: Any, label: Column | None = None, ignore: Columns = None) -> Labelled:
+def labelled(data: Any, label: Column | None = None, ignore: Columns = None) -> LabelledData:
     """Load samples, one to a row.
 
     Args:
@@ -59,7 +59,7 @@ def labelled(data: Any, label: Column | None = None, ignore: Columns = None) -> 
     sheet, columns, target = with_target(data, label, ignore, usual=("label", "target"))
     labels, classes = _classes(sheet, target)
     names = distinct([sheet.name(j) for j in columns])
-    return Labelled(sheet.features(columns), labels, classes, names, sheet.rows)
+    return LabelledData(sheet.features(columns), labels, classes, names, sheet.rows)
 
 
 def _classes(sheet: Sheet, column: int) -> tuple[Ints, list[str]]:

@@ -9,9 +9,9 @@ from hidimo.core import checks
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
-from hidimo.problems.applications.data import Labelled, labelled
-from hidimo.problems.applications.sheets import Column, Columns
+from hidimo.problems.applications.data import LabelledData, labelled
 from hidimo.problems.applications.tradeoff import bits, chosen, tradeoff
+from hidimo.tables.sheets import Column, Columns
 
 
 def feature_selection(
@@ -41,7 +41,7 @@ def feature_selection(
 
 
 class _Vote:
-    def __init__(self, samples: Labelled, leave_one_out: bool, neighbours: int) -> None:
+    def __init__(self, samples: LabelledData, leave_one_out: bool, neighbours: int) -> None:
         self.columns, self.leave_one_out, self.neighbours = samples.columns, leave_one_out, neighbours
         everyone = np.arange(len(samples.labels))
         voters, judged = (everyone, everyone) if leave_one_out else samples.split()
@@ -73,7 +73,7 @@ class _Vote:
 def _classify(
     judged: Floats, voters: Floats, votes: Ints, features: Ints, neighbours: int, same: bool
 ) -> Ints:
-    """Samples are columns here. With `same` the judged are the voters, and none votes on itself."""
+    """Classify samples, which are columns, by their neighbours. With `same` none votes on itself."""
     n_judged, n_voters = judged.shape[1], voters.shape[1]
     tile = min(n_judged, max(1, 2**16 // n_voters))  # the distances of so many samples stay in cache
     mirror = same and tile == n_judged
@@ -121,13 +121,13 @@ def _measure(
 
 @njit(cache=True, inline="always")
 def _reach(i: int, n_voters: int, mirror: bool) -> int:
-    """Up to the diagonal if the rest is mirrored, and on to the end of a vector register."""
+    """Return how many distances of a row to compute, rounded up to a vector register."""
     return min(n_voters, (i + 15) // 16 * 16) if mirror else n_voters
 
 
 @njit(cache=True, inline="always")
 def _find_nearest(distances: Floats, nearest: Ints, least: Floats) -> None:
-    """A tie goes to the earlier row."""
+    """Find each sample's nearest neighbours. A tie goes to the earlier row."""
     least[:] = limit = np.inf
     for j in range(len(distances)):
         if distances[j] < limit:
@@ -141,7 +141,7 @@ def _find_nearest(distances: Floats, nearest: Ints, least: Floats) -> None:
 
 @njit(cache=True, inline="always")
 def _majority(votes: Ints, nearest: Ints) -> int:
-    """A tie goes to the smallest label."""
+    """Return the commonest label. A tie goes to the smallest."""
     winner, most = 0, 0
     for j in nearest:
         count = 0

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from hidimo.core import checks, numerals
+from hidimo.core import checks
 from hidimo.core.arrays import Ints
 from hidimo.core.errors import InputError
-from hidimo.problems.applications.edge_lists import end_columns, read_edges
-from hidimo.problems.applications.sheets import Sheet, is_text_file, open_sheet
-from hidimo.problems.subspace import instance_rng
+from hidimo.problems.benchmarks.subspace import instance_rng
+from hidimo.tables import numerals
+from hidimo.tables.edge_lists import end_columns, read_edges
+from hidimo.tables.sheets import Sheet, is_text_file, open_sheet
 
 Node = int | str
 
@@ -28,7 +29,7 @@ class Graph:
 
     @classmethod
     def of(cls, nodes: Sequence[Node], tails: Ints, heads: Ints) -> "Graph":
-        """Directions, loops and repeats are dropped."""
+        """Build a graph from pairs of nodes, dropping directions, loops and repeats."""
         tails, heads = tails[tails != heads], heads[tails != heads]
         if not len(tails):
             raise InputError("The graph has no edge between two different nodes. Give at least one.")
@@ -91,7 +92,7 @@ def generated_graph(n_var: int, seed: int, links: int) -> Graph:
 
 
 def _whole(text: str) -> int | None:
-    """Also as a spreadsheet or numpy.savetxt writes it. "007" is a name."""
+    """Read a node's number, also as a spreadsheet or numpy.savetxt writes it. "007" is a name."""
     if re.fullmatch(r"-?[0-9]{1,18}", text):
         return int(text) if str(int(text)) == text else None
     try:

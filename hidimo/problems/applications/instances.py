@@ -7,10 +7,10 @@ import numpy as np
 from hidimo.core import checks
 from hidimo.core.arrays import Flags, Floats
 from hidimo.core.problem import Problem
-from hidimo.problems.applications.data import Labelled, labelled
+from hidimo.problems.applications.data import LabelledData, labelled
 from hidimo.problems.applications.hyperplane import separate
-from hidimo.problems.applications.sheets import Column, Columns
 from hidimo.problems.applications.tradeoff import bits, chosen, tradeoff
+from hidimo.tables.sheets import Column, Columns
 
 
 def instance_selection(
@@ -33,7 +33,7 @@ def instance_selection(
 
 
 class _Machine:
-    def __init__(self, samples: Labelled, penalty: float) -> None:
+    def __init__(self, samples: LabelledData, penalty: float) -> None:
         self.features, self.labels, self.rows = samples.min_max(), samples.labels, samples.rows
         self.penalty = penalty
 

@@ -8,9 +8,9 @@ import numpy as np
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem, Reference
-from hidimo.core.tables import Table, read_table
 from hidimo.evaluation.indicators import hypervolume
 from hidimo.operators.fronts import merge
+from hidimo.tables.table import Table, read_table
 
 EDGES = ("e01", "e02", "e12", "e03", "e13", "e23")  # from one node of the cell to another
 OPERATIONS = ("none", "skip_connect", "nor_conv_1x1", "nor_conv_3x3", "avg_pool_3x3")  # by their codes

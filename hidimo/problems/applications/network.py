@@ -7,9 +7,9 @@ import numpy as np
 from hidimo.core import checks
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.problem import Problem
-from hidimo.problems.applications.data import Labelled, labelled
-from hidimo.problems.applications.sheets import Column, Columns, distinct
+from hidimo.problems.applications.data import LabelledData, labelled
 from hidimo.problems.applications.tradeoff import largest_first, tradeoff
+from hidimo.tables.sheets import Column, Columns, distinct
 
 
 def sparse_network(
@@ -37,7 +37,7 @@ def sparse_network(
 class _Network:
     """Samples are columns. Each point has products of its own, so its batch cannot change its values."""
 
-    def __init__(self, samples: Labelled, hidden: int, step: float) -> None:
+    def __init__(self, samples: LabelledData, hidden: int, step: float) -> None:
         self.columns, self.hidden, self.step = samples.columns, hidden, step
         varies = np.ptp(samples.features, axis=0) > 0
         centred = (samples.features - samples.features.mean(axis=0)) * varies

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from hidimo.core import checks, numerals
+from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
-from hidimo.problems.applications.sheets import Columns, Sheet, distinct, listed, names_among, open_sheet
 from hidimo.problems.applications.tradeoff import largest_first, sparse_product, tradeoff
-from hidimo.problems.subspace import instance_rng
+from hidimo.problems.benchmarks.subspace import instance_rng
+from hidimo.tables import numerals
+from hidimo.tables.sheets import Columns, Sheet, distinct, listed, names_among, open_sheet
 
 _TIMES = ("date", "time", "datetime", "timestamp", "day", "week", "month", "year", "period")
 _NAMES = ("name", "instrument", "ticker", "symbol", "asset", "stock")
@@ -113,7 +114,7 @@ def _are_dates(texts: list[str]) -> bool:
 
 
 def _chronology(sheet: Sheet, times: list[str], in_rows: bool) -> slice:
-    """Many sources list the newest price first, which would turn every gain into a loss."""
+    """Find the order of the rows in time. Reading newest-first prices forwards flips every gain."""
     if all(time.isdecimal() for time in times):  # years, or counted periods
         return slice(None, None, -1 if all(int(a) > int(b) for a, b in pairwise(times)) else 1)
     if not _are_dates(times):

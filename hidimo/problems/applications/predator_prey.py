@@ -10,7 +10,7 @@ from hidimo.core.arrays import Floats, Ints
 from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
 from hidimo.problems.applications.pursuit import MOVES, Model, draw_model, observe_games
-from hidimo.problems.subspace import instance_rng
+from hidimo.problems.benchmarks.subspace import instance_rng
 
 
 def behaviour_selection(

@@ -9,9 +9,9 @@ from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
-from hidimo.problems.applications.sheets import Column, Columns, distinct, with_target
 from hidimo.problems.applications.tradeoff import largest_first, sparse_product, tradeoff
-from hidimo.problems.subspace import Subspace, instance_rng
+from hidimo.problems.benchmarks.subspace import Subspace, instance_rng
+from hidimo.tables.sheets import Column, Columns, distinct, with_target
 
 
 def signal_reconstruction(

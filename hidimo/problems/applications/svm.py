@@ -11,7 +11,7 @@ from hidimo.core.arrays import Flags, Floats, Ints
 from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
 from hidimo.problems.applications.data import Column, Columns, labelled
-from hidimo.problems.subspace import instance_rng
+from hidimo.problems.benchmarks.subspace import instance_rng
 
 _CACHE_BYTES = 2**27
 
@@ -85,7 +85,7 @@ class PairwiseSvms:
         return self._error(votes, self.validation)
 
     def describe(self, x: Floats) -> dict[str, Any]:
-        """The only use of the test rows."""
+        """Describe a design by its costs and errors. Only this uses the test rows."""
         powers = self._powers(x)
         votes = [self._vote(pair, power, self.test) for pair, power in enumerate(powers)]
         return {
@@ -118,7 +118,7 @@ class PairwiseSvms:
         return self.features[rows] @ machine.coef_[0] + machine.intercept_[0] >= 0
 
     def _error(self, votes: list[Flags], rows: Ints) -> float:
-        """Of classes with equal votes the first wins, as in LIBSVM."""
+        """Return the error of the classifiers' vote. A tie goes to the first class, as in LIBSVM."""
         winners = _tally(np.array(votes), self._n_classes).argmax(axis=0)
         return float((winners != self.labels[rows]).mean())
 

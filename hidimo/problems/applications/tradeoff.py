@@ -12,7 +12,7 @@ from hidimo.core.problem import Problem, Reference
 
 
 class Application(Protocol):
-    """An object and not a closure, so that a worker loads its compiled code from the cache."""
+    """An objective as an object, so that a worker loads its compiled code from the cache."""
 
     def __call__(self, x: Floats) -> Floats: ...
 

@@ -7,18 +7,18 @@ from dataclasses import dataclass
 
 from hidimo.core import checks
 from hidimo.core.arrays import Floats
-from hidimo.core.measured import Measured
+from hidimo.core.measurements import Measurements
 from hidimo.core.problem import Problem
 
 # Given points and a function that says when to start no more calls, yields answers as they come,
 # each with the number of its first point.
-Answers = Generator[tuple[int, Measured], None, None]
+Answers = Generator[tuple[int, Measurements], None, None]
 Evaluate = Callable[[Floats, Callable[[], bool]], Answers]
 
 
 @dataclass(kw_only=True)
 class Executor(ABC):
-    """Settings only; `open` starts the workers.
+    """Where the objective runs. It holds only settings, and `open` starts the workers.
 
     Args:
         timeout: Seconds after which one call of the objective is ended, with its child processes, and fails.

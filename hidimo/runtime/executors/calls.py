@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterator
 
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import MissingExtraError
-from hidimo.core.measured import Measured
+from hidimo.core.measurements import Measurements
 from hidimo.core.problem import Problem
 
 # Evaluates some points here or elsewhere, and yields the answer of each call in turn.
-Caller = Callable[[Floats], Iterator[Measured]]
+Caller = Callable[[Floats], Iterator[Measurements]]
 
 
-def calls(problem: Problem, x: Floats) -> Iterator[Measured]:
+def calls(problem: Problem, x: Floats) -> Iterator[Measurements]:
     """One call for all rows of x if the objective is vectorised, and else one for each."""
     assert problem.objective is not None
     count = len(x) if problem.vectorized else None
@@ -24,13 +24,13 @@ def calls(problem: Problem, x: Floats) -> Iterator[Measured]:
         except (Exception, SystemExit) as error:
             frames = error.__traceback__ and error.__traceback__.tb_next
             reason = "".join(traceback.format_exception(type(error), error, frames)).strip()
-            yield Measured.failure(problem, count or 1, reason)
+            yield Measurements.failure(problem, count or 1, reason)
         else:
-            yield Measured.of(problem, answer, count)
+            yield Measurements.of(problem, answer, count)
 
 
-def answers(caller: Caller, x: Floats, first: int, retries: int) -> Iterator[tuple[int, Measured]]:
-    """Each answer with the number of its first point. However many tries it takes, a point counts once."""
+def answers(caller: Caller, x: Floats, first: int, retries: int) -> Iterator[tuple[int, Measurements]]:
+    """Yield each answer with the number of its first point. A retried point counts once."""
     row, failed = 0, []
     for measured in caller(x.copy() if retries else x):  # an objective may write into its argument
         if retries and measured.errors:

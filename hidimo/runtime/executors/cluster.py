@@ -10,7 +10,7 @@ from typing import Any
 from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import HidimoError, InputError
-from hidimo.core.measured import Measured
+from hidimo.core.measurements import Measurements
 from hidimo.core.problem import Problem
 from hidimo.runtime.executors.base import Evaluate, Executor
 from hidimo.runtime.executors.dispatch import Dispatcher, Message
@@ -46,10 +46,10 @@ class Dask(Executor):
     def open(self, problem: Problem) -> Iterator[Evaluate]:
         from distributed import KilledWorker
 
-        from hidimo.runtime.executors.cluster_worker import Resident, evaluate
+        from hidimo.runtime.executors.cluster_worker import ResidentProblem, evaluate
 
         local = None if self.address else self.workers or cores()
-        resident = Resident(problem, self.timeout, self.retries, local)
+        resident = ResidentProblem(problem, self.timeout, self.retries, local)
         inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
         under_way = set()  # Dask forgets a task whose future nobody holds
 
@@ -59,7 +59,7 @@ class Dask(Executor):
                 try:
                     messages = future.result()
                 except KilledWorker:  # Dask has already tried other workers
-                    messages = [(first, Measured.failure(problem, len(x), "The Dask worker died")), 1.0]
+                    messages = [(first, Measurements.failure(problem, len(x), "The Dask worker died")), 1.0]
                 except BaseException as error:
                     messages = [HidimoError(f"The Dask cluster failed: {error!r}. Mend it, and run again.")]
                 for message in messages:

@@ -14,7 +14,7 @@ from hidimo.runtime.executors.local import cores
 from hidimo.runtime.executors.worker import Worker, packed
 
 
-class Resident(WorkerPlugin):
+class ResidentProblem(WorkerPlugin):
     """Holds the packed problem and its child processes: by default one for each thread of the worker."""
 
     def __init__(self, problem: Problem, timeout: float | None, retries: int, children: int | None) -> None:
@@ -44,5 +44,5 @@ class Resident(WorkerPlugin):
 
 def evaluate(name: str, x: Floats, first: int) -> list[Message]:
     resident = get_worker().plugins[name]
-    assert isinstance(resident, Resident)
+    assert isinstance(resident, ResidentProblem)
     return resident.evaluate(x, first)

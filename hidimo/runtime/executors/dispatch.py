@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from hidimo.core.arrays import Floats
-from hidimo.core.measured import Measured
+from hidimo.core.measurements import Measurements
 from hidimo.runtime.executors.base import Answers
 
 _CHUNK_SECONDS = 0.02
@@ -14,10 +14,10 @@ _QUICK_SECONDS = 1.0
 
 # What comes back: an answer with the number of its first point; a chunk's end, as the seconds that
 # each of its points took; or an error that ends the run.
-Message = tuple[int, Measured] | float | BaseException
+Message = tuple[int, Measurements] | float | BaseException
 
 
-def timed(answers: Iterator[tuple[int, Measured]], count: int) -> Iterator[Message]:
+def timed(answers: Iterator[tuple[int, Measurements]], count: int) -> Iterator[Message]:
     """The messages of one chunk of `count` points."""
     began = time.perf_counter()
     try:

@@ -23,7 +23,7 @@ import psutil
 
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import HidimoError, InputError
-from hidimo.core.measured import Measured
+from hidimo.core.measurements import Measurements
 from hidimo.core.problem import Problem
 from hidimo.runtime.executors.calls import calls
 
@@ -42,7 +42,7 @@ def packed(problem: Problem) -> bytes:
 
 
 class Worker:
-    """Started on demand, and again after a timeout or a crash. One thread at a time may call it."""
+    """A child process, started on demand and again after a timeout or a crash. Not thread-safe."""
 
     def __init__(
         self, problem: Problem, payload: bytes, timeout: float | None, threads: int | None = None
@@ -56,7 +56,7 @@ class Worker:
         self._closed = False
         self._guard = threading.Lock()
 
-    def __call__(self, x: Floats) -> Iterator[Measured]:
+    def __call__(self, x: Floats) -> Iterator[Measurements]:
         """Answers come back call by call, so a crash or a timeout costs only the call that caused it."""
         step, sent = len(x) if self._problem.vectorized else 1, False
         for first in range(0, len(x), step):
@@ -73,7 +73,7 @@ class Worker:
             except (EOFError, ConnectionError):
                 reason = f"The worker process died (exit code {self._end()})"
             sent = reason is None
-            yield answer if reason is None else Measured.failure(self._problem, step, reason)
+            yield answer if reason is None else Measurements.failure(self._problem, step, reason)
 
     def start(self) -> None:
         """Returns once the problem is loaded, so that starting counts against no timeout."""
@@ -119,7 +119,7 @@ class Worker:
 
 
 def _kill_family(pid: int) -> None:
-    """The process group, and descendants that left it."""
+    """Kill a process's group, and its descendants that left the group."""
     with contextlib.suppress(psutil.Error):
         for child in psutil.Process(pid).children(recursive=True):
             with contextlib.suppress(psutil.Error):

@@ -10,9 +10,10 @@ from hidimo.core.outcome import Outcome
 from hidimo.core.solver import Injectable, Solver
 from hidimo.core.space import Points, Space
 from hidimo.core.strategy import Task
-from hidimo.operators.fronts import merge, thin
-from hidimo.strategies.anova.chaos import Metamodel
-from hidimo.strategies.anova.findings import Anchored
+from hidimo.models.chaos.polynomials import Metamodel
+from hidimo.operators.fronts import thin
+from hidimo.operators.pareto import ParetoArchive
+from hidimo.strategies.anova.sensitivities import AnchoredSubspace
 from hidimo.strategies.anova.structure import Block
 
 MOST_MEMBERS = 1000  # of a block's front in the answer; twice as many are held during the search
@@ -23,7 +24,6 @@ class Subproblem:
 
     Attributes:
         columns: Where its variables stand in the points that are searched.
-        u, outcome: The front's points in its variables, and the whole outcome that each came with.
     """
 
     def __init__(self, block: Block, space: Space) -> None:
@@ -33,11 +33,23 @@ class Subproblem:
         own = space.subset(self.columns)
         n_obj = max(len(self.objectives), 1)
         self.space = Space(own.levels, own.zero, own.holds_zero, n_obj, len(self.constraints))
-        self.u = np.empty((0, len(self.columns)))
-        self.outcome = Outcome.of(np.empty((0, space.n_obj)), np.empty((0, space.n_con)))
+        # Each item is a point followed by its whole outcome.
+        self._ends = np.cumsum([len(self.columns), space.n_obj])
+        items = np.empty((0, self._ends[1] + space.n_con))
+        self._archive = ParetoArchive.empty(n_obj, len(self.constraints), items)
 
     def __len__(self) -> int:
-        return len(self.u)
+        return len(self._archive)
+
+    @property
+    def u(self) -> Floats:
+        """The front's points, in the block's variables."""
+        return self._archive.items[:, : self._ends[0]].copy()
+
+    @property
+    def outcome(self) -> Outcome:
+        """The whole outcome that each of them came with."""
+        return Outcome.of(*map(np.ascontiguousarray, np.hsplit(self._archive.items, self._ends)[1:]))
 
     def own(self, outcome: Outcome) -> Outcome:
         """The block's part of a whole outcome. A block of constraints alone minimises the largest."""
@@ -48,24 +60,17 @@ class Subproblem:
 
     def add(self, u: Floats, outcome: Outcome) -> None:
         """Keep the non-dominated among the least violating."""
-        held, new = self.own(self.outcome), self.own(outcome)
-        least = min(held.violation.min(initial=np.inf), new.violation.min(initial=np.inf))
-        if least == np.inf:
-            return
-        old, fresh = np.flatnonzero(held.violation == least), np.flatnonzero(new.violation == least)
-        keep = merge(np.ascontiguousarray(held.f[old]), np.ascontiguousarray(new.f[fresh]))
-        rows = np.concatenate([old, len(self) + fresh])[keep]
-        self.u, self.outcome = np.vstack([self.u, u])[rows], Outcome.join(self.outcome, outcome)[rows]
+        items = np.hstack([u, outcome.f, outcome.g])
+        self._archive = self._archive.add(self.own(outcome), items.__getitem__)[0]
         if len(self) > 2 * MOST_MEMBERS:
             self.shrink()
 
     def shrink(self) -> None:
-        rows = self.spread(MOST_MEMBERS)
-        self.u, self.outcome = self.u[rows], self.outcome[rows]
+        self._archive = self._archive[self.spread(MOST_MEMBERS)]
 
     def spread(self, count: int) -> Ints:
         """The rows of at most `count` evenly spread members."""
-        return thin(self.own(self.outcome).f, count) if len(self) else np.empty(0, np.int64)
+        return thin(self._archive.outcome.f, count) if len(self) else np.empty(0, np.int64)
 
 
 class _Searcher:
@@ -87,10 +92,10 @@ class _Searcher:
             self._batch, self._answers = self._batch[:0], []
 
 
-class Blockwise:
+class BlockSearch:
     """The subproblems side by side. Blocks count their variables among those of `anchored`."""
 
-    def __init__(self, blocks: list[Block], space: Space, anchored: Anchored) -> None:
+    def __init__(self, blocks: list[Block], space: Space, anchored: AnchoredSubspace) -> None:
         self.parts = [Subproblem(block, space.subset(anchored.variables)) for block in blocks]
         self.anchored, self._anchor = anchored, anchored.anchor[anchored.variables]
         self._searchers: list[_Searcher] = []
@@ -104,7 +109,7 @@ class Blockwise:
         """Fill the fronts from a metamodel, each block with all the others at the anchor."""
         n_obj = task.space.n_obj
         for part, settings in zip(self.parts, solvers, strict=True):
-            solver, embed = task.start(settings, part.space), Anchored(self._anchor, part.columns)
+            solver, embed = task.start(settings, part.space), AnchoredSubspace(self._anchor, part.columns)
             for generation in range(generations):
                 u = solver.ask()
                 if not generation:

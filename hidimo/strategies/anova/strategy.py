@@ -13,12 +13,12 @@ from hidimo.core.solver import Injectable, Solver
 from hidimo.core.space import Points, Space
 from hidimo.core.strategy import Search, Strategy, Task, drive, share_known
 from hidimo.solvers.defaults import general_solver
-from hidimo.solvers.rvea import Rvea
-from hidimo.strategies.anova.answer import Answer
-from hidimo.strategies.anova.blockwise import Blockwise
-from hidimo.strategies.anova.findings import Anchored, Findings
-from hidimo.strategies.anova.structure import Block, Splitting, Structure
-from hidimo.strategies.anova.survey import Survey
+from hidimo.solvers.evolutionary.rvea import Rvea
+from hidimo.strategies.anova.blockwise import BlockSearch
+from hidimo.strategies.anova.estimation import SensitivityEstimator
+from hidimo.strategies.anova.product_front import ProductFront
+from hidimo.strategies.anova.sensitivities import AnchoredSubspace, Sensitivities
+from hidimo.strategies.anova.structure import Block, DecompositionRule, Structure
 
 ANCHORS = ("centre", "zero", "x0")
 SURFACES = ("function", "metamodel")
@@ -70,8 +70,8 @@ class Anova(Strategy):
     validation: int | None = None
 
     def __post_init__(self) -> None:
-        vars(self).update(vars(self.splitting().check_settings("strategy.")))
-        vars(self).update(vars(self.survey().check_settings("strategy.")))
+        vars(self).update(vars(self.decomposition().check_settings("strategy.")))
+        vars(self).update(vars(self.estimation().check_settings("strategy.")))
         if self.analysis_budget is not None:
             self.analysis_budget = checks.whole("strategy.analysis_budget", self.analysis_budget, minimum=0)
         self.solve_on = checks.choice("strategy.solve_on", self.solve_on, SURFACES)
@@ -80,17 +80,19 @@ class Anova(Strategy):
         if self.validation is not None:
             self.validation = checks.whole("strategy.validation", self.validation)
 
-    def splitting(self) -> Splitting:
-        return Splitting(self.delta, self.rule, self.variance_budget, self.n_subproblems, self.min_variables)
+    def decomposition(self) -> DecompositionRule:
+        return DecompositionRule(
+            self.delta, self.rule, self.variance_budget, self.n_subproblems, self.min_variables
+        )
 
-    def survey(self) -> Survey:
-        return Survey(self.estimator, self.interactions, self.tolerance, self.screen)
+    def estimation(self) -> SensitivityEstimator:
+        return SensitivityEstimator(self.estimator, self.interactions, self.tolerance, self.screen)
 
     def default_solver(self, space: Space) -> Solver:
         return Rvea() if space.n_obj > 1 else general_solver(space)
 
     def check(self, space: Space, solver: Solver, budget: int) -> None:
-        self.survey().check(space, "strategy.")
+        self.estimation().check(space, "strategy.")
         if (self.n_subproblems or 0) > (most := min(space.dim, space.n_obj + space.n_con)):
             raise InputError(f"strategy.n_subproblems is {self.n_subproblems}; this problem allows {most}.")
         # The blocks are not known yet, so try the smallest that this solver could be given.
@@ -98,16 +100,20 @@ class Anova(Strategy):
 
     def search(self, task: Task, solver: Solver) -> Search:
         anchor = self._anchor(task)
-        findings = yield from self._analyse(task, anchor)
-        structure = self._split(task, findings) if findings else None
-        if findings and structure:
-            anchored = Anchored(anchor, findings.variables)
-            yield from self._solve(task, solver, findings, structure.blocks, anchored)
+        sensitivities = yield from self._analyse(task, anchor)
+        structure = self._split(task, sensitivities) if sensitivities else None
+        if sensitivities and structure:
+            anchored = AnchoredSubspace(anchor, sensitivities.variables)
+            yield from self._solve(task, solver, sensitivities, structure.blocks, anchored)
         if task.remaining:
             whole = task.start(self._suited(task, solver, task.space))
             share_known(task, whole)
-            if findings and len(findings.variables) == task.space.dim and isinstance(whole, Injectable):
-                whole.inject(findings.u, findings.outcome)
+            if (
+                sensitivities
+                and len(sensitivities.variables) == task.space.dim
+                and isinstance(whole, Injectable)
+            ):
+                whole.inject(sensitivities.u, sensitivities.outcome)
             yield from drive(task, whole)
 
     def _anchor(self, task: Task) -> Floats:
@@ -117,46 +123,49 @@ class Anova(Strategy):
             raise InputError("strategy.anchor=x0 needs a known design that did not fail. Give one as x0.")
         return task.known[0][0]
 
-    def _analyse(self, task: Task, anchor: Floats) -> Generator[Points, Outcome, Findings | None]:
-        survey, began, on_metamodel = self.survey(), task.spent, self.solve_on == "metamodel"
+    def _analyse(self, task: Task, anchor: Floats) -> Generator[Points, Outcome, Sensitivities | None]:
+        estimation, began, on_metamodel = self.estimation(), task.spent, self.solve_on == "metamodel"
         if self.analysis_budget is not None:
             budget, per_variable = min(self.analysis_budget, task.remaining), None
         elif on_metamodel:
             budget, per_variable = task.remaining - self._reserve(task, task.remaining), None
         else:
             budget, per_variable = task.remaining // 2, _POINTS_PER_VARIABLE[self.estimator]
-        findings = yield from survey.run(task, anchor, budget, per_variable, exhaust=on_metamodel)
-        if findings is None:
+        sensitivities = yield from estimation.run(task, anchor, budget, per_variable, exhaust=on_metamodel)
+        if sensitivities is None:
             task.note(
                 f"The analysis learned nothing from {task.spent - began:,} evaluations (too few, or too many "
                 "variables matter), so the rest went to the whole problem."
             )
-        elif findings.unseen.max() <= _TRUSTED < findings.unexplained and self.analysis_budget is None:
+        elif (
+            sensitivities.unseen.max() <= _TRUSTED < sensitivities.unexplained
+            and self.analysis_budget is None
+        ):
             # Differences show which links are absent however rugged the function is.
-            sampled = yield from survey.resample(task, anchor, findings, task.remaining // 4)
+            sampled = yield from estimation.resample(task, anchor, sensitivities, task.remaining // 4)
             if sampled:
                 task.note("No polynomial fitted well, so the indices were sampled from the function.")
                 return sampled
-        return findings
+        return sensitivities
 
-    def _split(self, task: Task, findings: Findings) -> Structure | None:
+    def _split(self, task: Task, sensitivities: Sensitivities) -> Structure | None:
         """The structure to solve by, or None for the whole problem."""
         insisted = self.delta is not None or self.n_subproblems is not None
         try:
-            structure = self.splitting().split(findings.total, findings.unseen)
+            structure = self.decomposition().split(sensitivities.total, sensitivities.unseen)
         except InputError as error:  # only the analysis could tell, and it is paid for
             task.note(f"{error} The default rule chose δ instead.")
-            structure, insisted = Splitting().split(findings.total, findings.unseen), False
-        findings.record(task, structure)
-        if findings.doubt:
-            task.note(f"The analysis did not converge: {findings.doubt}.")
-        if findings.unseen.max() > _TRUSTED:
+            structure, insisted = DecompositionRule().split(sensitivities.total, sensitivities.unseen), False
+        sensitivities.record(task, structure)
+        if sensitivities.doubt:
+            task.note(f"The analysis did not converge: {sensitivities.doubt}.")
+        if sensitivities.unseen.max() > _TRUSTED:
             task.note("Too many variables matter, so the rest of the budget went to the whole problem.")
             return None
-        if findings.unexplained > _TRUSTED and not insisted:
-            everything = Block(*map(np.arange, findings.total.shape))
-            structure = replace(structure, delta=0.0, blocks=[everything], lost=findings.unseen)
-        findings.record(task, structure)
+        if sensitivities.unexplained > _TRUSTED and not insisted:
+            everything = Block(*map(np.arange, sensitivities.total.shape))
+            structure = replace(structure, delta=0.0, blocks=[everything], lost=sensitivities.unseen)
+        sensitivities.record(task, structure)
         count = len(structure.blocks)
         dropped = task.space.dim - sum(len(block.variables) for block in structure.blocks)
         if not count or (count == 1 and not dropped):
@@ -169,15 +178,20 @@ class Anova(Strategy):
         return structure
 
     def _solve(
-        self, task: Task, solver: Solver, findings: Findings, blocks: list[Block], anchored: Anchored
+        self,
+        task: Task,
+        solver: Solver,
+        sensitivities: Sensitivities,
+        blocks: list[Block],
+        anchored: AnchoredSubspace,
     ) -> Search:
-        """On the metamodel first. Its fronts are the answer, or else where the real search starts."""
-        constants = np.array([fit.coefficients[0] for fit in findings.model.fits[: task.space.n_obj]])
-        guess, real = Blockwise(blocks, task.space, anchored), Blockwise(blocks, task.space, anchored)
+        """Solve the blocks on the metamodel, whose fronts are the answer or the real search's start."""
+        constants = np.array([fit.coefficients[0] for fit in sensitivities.model.fits[: task.space.n_obj]])
+        guess, real = BlockSearch(blocks, task.space, anchored), BlockSearch(blocks, task.space, anchored)
         solvers = [self._suited(task, solver, part.space) for part in real.parts]
         if self.solve_on == "metamodel":
-            guess.solve_on(findings.model, solvers, self.generations, task)
-            answer, plenty = Answer(task, guess, constants), 10 * (self.validation or task.front_size)
+            guess.solve_on(sensitivities.model, solvers, self.generations, task)
+            answer, plenty = ProductFront(task, guess, constants), 10 * (self.validation or task.front_size)
             while 0 < task.remaining <= plenty and len(answer.u) < guess.size:
                 yield from answer.validate(task.remaining)
             if not task.remaining:
@@ -185,11 +199,11 @@ class Anova(Strategy):
             task.note("The metamodel could not use the whole budget, so the rest went to the function.")
         else:
             defaults = [self.default_solver(part.space) for part in guess.parts]
-            guess.solve_on(findings.model, defaults, _WARM_GENERATIONS, task)
+            guess.solve_on(sensitivities.model, defaults, _WARM_GENERATIONS, task)
         real.start([task.start(each, part.space) for each, part in zip(solvers, real.parts, strict=True)])
         return (yield from self._search_blocks(task, real, guess, constants))
 
-    def _search_blocks(self, task: Task, real: Blockwise, guess: Blockwise, constants: Floats) -> Search:
+    def _search_blocks(self, task: Task, real: BlockSearch, guess: BlockSearch, constants: Floats) -> Search:
         """Returns before the budget is spent only if the joined points cannot be evaluated."""
         began, alone = task.spent, len(real.parts) == 1
         count = int(np.clip(task.remaining // 4, 1, _MOST_STARTS))
@@ -198,7 +212,7 @@ class Anova(Strategy):
         starts = [np.vstack([known[:, p.columns], p.u[p.spread(count - len(known))]]) for p in guess.parts]
         yield from real.seed(starts)
         while True:
-            answer = Answer(task, real, constants)
+            answer = ProductFront(task, real, constants)
             if alone:
                 answer.take_as_evaluated()
             answer.record()
@@ -215,7 +229,7 @@ class Anova(Strategy):
             yield from real.step(task.remaining - reserve)
 
     def _reserve(self, task: Task, budget: int) -> int:
-        """For validation."""
+        """Return how many evaluations are set aside for validation."""
         return min(
             self.validation or task.front_size,
             budget // 2 if self.solve_on == "metamodel" else max(budget // 4, 1),

@@ -34,7 +34,7 @@ class Structure:
 
 
 @dataclass
-class Splitting:
+class DecompositionRule:
     """How δ is chosen and blocks are merged. `hidimo.strategies.Anova` documents the settings."""
 
     delta: float | None = None
@@ -43,7 +43,7 @@ class Splitting:
     n_subproblems: int | None = None
     min_variables: int = 1
 
-    def check_settings(self, prefix: str = "") -> "Splitting":
+    def check_settings(self, prefix: str = "") -> "DecompositionRule":
         if self.delta is not None:
             self.delta = checks.number(f"{prefix}delta", checks.positive(f"{prefix}delta", self.delta), 0, 1)
         self.rule = checks.choice(f"{prefix}rule", self.rule, RULES)
@@ -86,7 +86,7 @@ class Splitting:
         return Structure(delta, omega, blocks, _lost(total, delta) + unseen)
 
     def _choose(self, total: Floats, omega: float, unseen: Floats | float) -> float:
-        """Raising δ only ever splits blocks, drops variables and loses variance, so each rule can bisect."""
+        """Choose δ by bisection. Raising δ only ever splits blocks, drops variables and loses variance."""
         candidates = np.unique(total[(total > 0) & (total <= omega)]).tolist()
 
         def splits(delta: float) -> bool:

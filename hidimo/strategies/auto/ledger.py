@@ -8,7 +8,7 @@ import numpy as np
 from hidimo.core.arrays import Floats, Ints, rows_per_chunk
 from hidimo.core.outcome import Outcome
 from hidimo.core.strategy import Task
-from hidimo.operators.fronts import merge
+from hidimo.operators.pareto import ParetoArchive
 from hidimo.operators.rays import draw_rays, farthest, most_volume
 from hidimo.strategies.auto.goal import Goal
 
@@ -34,8 +34,7 @@ class Ledger:
 
     def __init__(self, task: Task) -> None:
         self.task, space = task, task.space
-        self.points: list[Floats] = []
-        self.outcome = Outcome.of(np.empty((0, space.n_obj)), np.empty((0, space.n_con)))
+        self._hold(ParetoArchive.empty(space.n_obj, space.n_con))
         self.spread, self.noise = np.ones(space.n_obj), np.zeros(space.n_obj + space.n_con)
         self.noisy = False
         self._cornered: tuple[Outcome, Ints] | None = None
@@ -78,18 +77,11 @@ class Ledger:
         return Outcome.of(*np.hsplit(means, [self.task.space.n_obj]))
 
     def admit(self, points: Floats | Sequence[Floats], outcome: Outcome) -> None:
-        least, held = outcome.violation.min(initial=np.inf), self.violation
-        if least > held or least == np.inf:
-            return
-        if least < held:
-            self.keep(np.arange(0))
-        rows = np.flatnonzero(outcome.violation == least)
-        old, new = np.split(merge(self.outcome.f, np.ascontiguousarray(outcome.f[rows])), [len(self.points)])
-        if new.any():
-            if not old.all():
-                self.keep(np.flatnonzero(old))
-            self.points += [points[row].copy() for row in rows[new]]
-            self.outcome = Outcome.join(self.outcome, outcome[rows[new]])
+        self._hold(
+            self._archive.add(
+                outcome, lambda rows: np.fromiter((points[row].copy() for row in rows), object, len(rows))
+            )[0]
+        )
         if len(self.points) > self.capacity:
             leaders = np.unique(self.leaders())
             self.keep(leaders if len(leaders) < 0.6 * self.capacity else self.finest(self.capacity // 2))
@@ -101,11 +93,14 @@ class Ledger:
             self.admit(points, outcome)
 
     def keep(self, rows: Ints) -> None:
-        self.points, self.outcome = [self.points[row] for row in rows.tolist()], self.outcome[rows]
+        self._hold(self._archive[rows])
+
+    def _hold(self, archive: ParetoArchive) -> None:
+        self._archive, self.points, self.outcome = archive, archive.items.tolist(), archive.outcome
 
     @property
     def violation(self) -> float:
-        return float(self.outcome.violation[0]) if self.points else np.inf
+        return self._archive.violation
 
     def best(self, goal: Goal) -> tuple[Floats, Outcome]:
         row = goal(self.outcome).order()[:1]

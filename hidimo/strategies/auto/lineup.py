@@ -7,15 +7,15 @@ import numpy as np
 
 from hidimo.core.arrays import Ints, rows_per_chunk
 from hidimo.core.solver import Solver
-from hidimo.solvers.cmaes import Cmaes
-from hidimo.solvers.coordinate import CoordinateSearch
-from hidimo.solvers.mirrored import MirroredEs
-from hidimo.solvers.quasi_newton import QuasiNewton
+from hidimo.solvers.evolution_strategies.cmaes import Cmaes
+from hidimo.solvers.evolution_strategies.mirrored import MirroredEs
+from hidimo.solvers.local.coordinate import CoordinateSearch
+from hidimo.solvers.local.quasi_newton import QuasiNewton
 from hidimo.strategies.auto import moves
 from hidimo.strategies.auto.diagnosis import LOW_RANK, SPARSE, Diagnosis
 from hidimo.strategies.auto.ledger import Ledger
 from hidimo.strategies.auto.race import Runner
-from hidimo.strategies.auto.runners import Climber, Evolver, Explorer
+from hidimo.strategies.auto.runners import Climber, Evolver, GlobalSearch
 from hidimo.strategies.auto.screening import without
 from hidimo.strategies.auto.views import Hashed, Subset, Together, View
 
@@ -71,13 +71,13 @@ def explorers(ledger: Ledger, diagnosis: Diagnosis, solver: Solver) -> list[Runn
         return chosen
     if len(ordered):
         chosen.append(
-            Explorer(ledger, "wide mirrored search", _ever_wider(len(ordered)), Subset(space, ordered))
+            GlobalSearch(ledger, "wide mirrored search", _ever_wider(len(ordered)), Subset(space, ordered))
         )
         embed = len(ordered) > (2 * EMBEDDING if diagnosis.structure == LOW_RANK else _LARGEST_POPULATED)
         view = Hashed(space, ordered, EMBEDDING, ledger.task.rng) if embed else Subset(space, ordered)
         scalar = solver if solver.objectives == "one" else Cmaes()
         if budget > 50 * min(view.space.dim, 200):
-            chosen.append(Explorer(ledger, type(scalar).__name__, iter([scalar]), view))
+            chosen.append(GlobalSearch(ledger, type(scalar).__name__, iter([scalar]), view))
     populous = len(variables) <= _LARGEST_POPULATED and budget >= 2000
     if populous and (solver.objectives != "one" or not len(ordered)):
         chosen.append(Evolver(ledger, solver, Subset(space, variables)))

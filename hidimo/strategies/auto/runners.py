@@ -7,8 +7,8 @@ import numpy as np
 from hidimo.core.arrays import Floats
 from hidimo.core.outcome import Outcome
 from hidimo.core.solver import Injectable, Solver
-from hidimo.solvers.local import LocalSearch
-from hidimo.solvers.mirrored import MirroredEs
+from hidimo.solvers.evolution_strategies.mirrored import MirroredEs
+from hidimo.solvers.local.base import LocalSearch
 from hidimo.strategies.auto.goal import Attempt, Goal
 from hidimo.strategies.auto.ledger import Ledger, Spending
 from hidimo.strategies.auto.race import Runner
@@ -49,7 +49,7 @@ class Climber(Runner):
         self._goal, self._seen = goal, attempt.point
 
 
-class Explorer(Runner):
+class GlobalSearch(Runner):
     """Solvers that keep their own course, one after another, since a wide search looks poor until it ends."""
 
     keenness = 3.0

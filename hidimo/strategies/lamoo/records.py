@@ -11,7 +11,7 @@ _MOST_SAMPLES = 1000
 
 
 class Recorder:
-    """Goes on numbering where the records end, should the search have been started again."""
+    """Records each iteration's tree, and continues the numbering if the search is started again."""
 
     def __init__(self, task: Task) -> None:
         self._task = task

@@ -13,8 +13,8 @@ from hidimo.core.solver import Regional, Solver, require
 from hidimo.core.space import Space
 from hidimo.core.strategy import Search, Strategy, Task
 from hidimo.evaluation.reference import check_point, checked_point, point_from_data
-from hidimo.solvers.bayes import Bayes
-from hidimo.solvers.cmaes import Cmaes
+from hidimo.solvers.evolution_strategies.cmaes import Cmaes
+from hidimo.solvers.model_based.bayes import Bayes
 from hidimo.strategies.lamoo.records import Recorder
 from hidimo.strategies.lamoo.regions import KERNELS
 from hidimo.strategies.lamoo.tree import Tree
@@ -110,7 +110,7 @@ class Lamoo(Strategy):
 
 
 def _most_samples(space: Space) -> int:
-    """A tree's cost is quadratic in its samples, and linear in the variables."""
+    """Return how many samples a tree may hold. Its cost is quadratic in them."""
     return int(np.clip(10**6 // space.dim, 100, 2000))
 
 

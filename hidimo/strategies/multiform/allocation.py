@@ -4,7 +4,7 @@ import numpy as np
 
 from hidimo.core.arrays import Floats
 from hidimo.core.solver import Resizable
-from hidimo.strategies.multiform.formulation import Brood, Formulation
+from hidimo.strategies.multiform.formulation import Formulation, Offspring
 
 _RESERVE = 0.2  # of the evaluations is shared evenly, so that a formulation that fell behind can come back
 _FEWEST = 4  # members of a sub-population; a smaller share means fewer turns
@@ -22,7 +22,7 @@ class Allocation:
         self._sizes, self._credit = np.ones(count), np.full(count, 0.5)
 
     def update(self, trends: Floats, converged: bool) -> None:
-        """When the leader has `converged`, all start level again: it would keep its share to no purpose."""
+        """Update the shares from the trends. When the leader has `converged`, all become equal."""
         self._preferences += self._rate * (trends - self._softmax * trends.sum())
         if converged:
             self._preferences[:] = 0
@@ -30,8 +30,8 @@ class Allocation:
         self._softmax = weights / weights.sum()
         self.shares = _RESERVE / len(weights) + (1 - _RESERVE) * self._softmax
 
-    def breed(self) -> list[Brood]:
-        """The children of those whose turn it is. Someone's always is, and at first everyone's."""
+    def breed(self) -> list[Offspring]:
+        """Ask the formulations whose turn it is for offspring: at least one, and at first all."""
         if self._population:
             self._sizes = np.maximum(np.rint(self.shares * self._population), _FEWEST)
             for form, size in zip(self._forms, self._sizes, strict=True):
@@ -39,7 +39,7 @@ class Allocation:
         pace = self.shares / self._sizes
         self._credit += pace / pace.max()
         turns = np.flatnonzero(self._credit >= 1)
-        broods = [Brood(self._forms[k], self._forms[k].solver.ask()) for k in turns]
+        batches = [Offspring(self._forms[k], self._forms[k].solver.ask()) for k in turns]
         self._credit[turns] -= 1
-        self._sizes[turns] = [len(brood.y) for brood in broods]
-        return broods
+        self._sizes[turns] = [len(offspring.y) for offspring in batches]
+        return batches

@@ -44,7 +44,7 @@ class Formulation:
 
 
 @dataclass(eq=False)
-class Brood:
+class Offspring:
     """Points of one formulation: its solver's own, or else transferred from `source`.
 
     Attributes:
@@ -58,17 +58,19 @@ class Brood:
     outcome: Outcome = field(init=False)
 
 
-def evaluate(broods: list[Brood], n_var: int) -> Generator[Points, Outcome, Outcome]:
-    """A generation is one batch, which keeps parallel workers busy, unless it would take much memory."""
-    if sum(len(brood.y) for brood in broods) <= rows_per_chunk(n_var):
-        outcome = yield np.concatenate([brood.form.decode(brood.y) for brood in broods])
+def evaluate(batches: list[Offspring], n_var: int) -> Generator[Points, Outcome, Outcome]:
+    """Evaluate a generation as one batch for parallel workers, or in parts if it is too large."""
+    if sum(len(offspring.y) for offspring in batches) <= rows_per_chunk(n_var):
+        outcome = yield np.concatenate([offspring.form.decode(offspring.y) for offspring in batches])
     else:
         parts = []
-        for brood in broods:
-            parts.append((yield Encoded(brood.y, brood.form.embed) if brood.form.embed else brood.y))
+        for offspring in batches:
+            parts.append(
+                (yield Encoded(offspring.y, offspring.form.embed) if offspring.form.embed else offspring.y)
+            )
         outcome = Outcome.join(*parts)
     start = 0
-    for brood in broods:
-        brood.rows = slice(start, start := start + len(brood.y))
-        brood.outcome = outcome[brood.rows]
+    for offspring in batches:
+        offspring.rows = slice(start, start := start + len(offspring.y))
+        offspring.outcome = outcome[offspring.rows]
     return outcome

@@ -12,12 +12,12 @@ from hidimo.core.solver import Injectable, Populated, Resizable, Solver, require
 from hidimo.core.space import Space
 from hidimo.core.strategy import Search, Strategy, Task, share_known
 from hidimo.operators.embedding import EMBEDDINGS
-from hidimo.solvers.de import De
-from hidimo.solvers.nsga2 import Nsga2
+from hidimo.solvers.evolutionary.de import De
+from hidimo.solvers.evolutionary.nsga2 import Nsga2
 from hidimo.strategies.multiform.allocation import Allocation
-from hidimo.strategies.multiform.formulation import Brood, Formulation, evaluate
-from hidimo.strategies.multiform.ledger import Ledger
-from hidimo.strategies.multiform.standings import Standings
+from hidimo.strategies.multiform.formulation import Formulation, Offspring, evaluate
+from hidimo.strategies.multiform.progress import ProgressTracker
+from hidimo.strategies.multiform.records import FormulationRecorder
 from hidimo.strategies.multiform.transfer import Transfers, lifted
 
 _MOST_FORMULATIONS = 1000
@@ -103,29 +103,31 @@ class Multiform(Strategy):
         forms = self._formulate(task, solver)
         allocation = Allocation(forms, self.allocation_rate if self.allocation else 0.0)
         transfers = Transfers(forms, self.transfer_rate if self.transfer else 0.0, self.ridge, task.rng)
-        standings = Standings(task, len(forms))
-        ledger = Ledger(task, forms, standings)
+        tracker = ProgressTracker(task, len(forms))
+        recorder = FormulationRecorder(task, forms, tracker)
         # A solver with a single mean, such as CMA-ES, would follow lifted points and give up its own search.
         lifting = self.transfer and self.original and (isinstance(solver, Resizable) or task.space.n_obj > 1)
-        migrants: list[Brood] = []
+        migrants: list[Offspring] = []
         while task.remaining:
             transfers.fit(allocation.shares)
             children = allocation.breed()
-            broods = children + migrants
-            outcome = yield from evaluate(broods, task.space.dim)
-            for brood in children:
-                brood.form.tell(brood.y, brood.outcome)
-            finders = np.repeat([forms.index(each.form) for each in broods], [len(each.y) for each in broods])
-            trends, joined = standings.update(outcome, finders)
+            batches = children + migrants
+            outcome = yield from evaluate(batches, task.space.dim)
+            for offspring in children:
+                offspring.form.tell(offspring.y, offspring.outcome)
+            finders = np.repeat(
+                [forms.index(each.form) for each in batches], [len(each.y) for each in batches]
+            )
+            trends, joined = tracker.update(outcome, finders)
 
-            lifts = lifted(broods, joined, forms[-1]) if lifting else []
-            for brood in migrants + lifts:
-                brood.form.inject(brood.y, brood.outcome)
-            ledger.count(map=migrants, lift=lifts)
+            lifts = lifted(batches, joined, forms[-1]) if lifting else []
+            for offspring in migrants + lifts:
+                offspring.form.inject(offspring.y, offspring.outcome)
+            recorder.count(map=migrants, lift=lifts)
             migrants = transfers.migrants(children[-1].rows.stop, task.spent / task.budget)
 
-            allocation.update(trends, standings.converged)
-            ledger.write(allocation.shares, len(outcome))
+            allocation.update(trends, tracker.converged)
+            recorder.write(allocation.shares, len(outcome))
 
     def _dims(self, space: Space) -> list[int]:
         dims = [self.dim] if isinstance(self.dim, int) else self.dim

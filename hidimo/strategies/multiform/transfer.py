@@ -4,7 +4,7 @@ import numpy as np
 
 from hidimo.core.arrays import Flags, Floats, Ints
 from hidimo.core.outcome import Outcome
-from hidimo.strategies.multiform.formulation import Brood, Formulation
+from hidimo.strategies.multiform.formulation import Formulation, Offspring
 
 _TOGETHER = 4  # maps wait for each other, since they share the cost of copying a population
 
@@ -55,16 +55,16 @@ class Transfers:
                 carry = LinearMap(p[by_rank(p_outcome, paired)], t, by_rank(t_outcome, paired), self._ridge)
                 self._maps.append((source, target, carry))
 
-    def migrants(self, bred: int, progress: float) -> list[Brood]:
+    def migrants(self, bred: int, progress: float) -> list[Offspring]:
         """The image of each source's best member, or of one on its front, once so many points were bred."""
         # Mapped points draw a population together, which is harmful early and wanted by the end.
         self._credit += self._rate * bred * (0.3 + 1.4 * progress)
-        broods = []
+        batches = []
         for source, target, carry in self._maps:
             members, outcome = source.members()
             best = members[self._rng.integers((outcome.ranks() == 0).sum()) if outcome.f.shape[1] > 1 else 0]
-            broods.append(Brood(target, carry(best).clip(0, 1)[None], source))
-        return broods
+            batches.append(Offspring(target, carry(best).clip(0, 1)[None], source))
+        return batches
 
 
 def by_rank(outcome: Outcome, count: int) -> Ints:
@@ -73,12 +73,12 @@ def by_rank(outcome: Outcome, count: int) -> Ints:
     return order[np.arange(count) * (len(order) - 1) // max(count - 1, 1)]
 
 
-def lifted(broods: list[Brood], joined: Flags, original: Formulation) -> list[Brood]:
+def lifted(batches: list[Offspring], joined: Flags, original: Formulation) -> list[Offspring]:
     """The embeddings' additions to the shared front, as points of the original problem. They cost nothing."""
     lifts = []
-    for brood in broods:
-        if brood.form is not original and (rows := joined[brood.rows]).any():
-            lift = Brood(original, brood.form.decode(brood.y[rows]), brood.form)
-            lift.outcome = brood.outcome[rows]
+    for offspring in batches:
+        if offspring.form is not original and (rows := joined[offspring.rows]).any():
+            lift = Offspring(original, offspring.form.decode(offspring.y[rows]), offspring.form)
+            lift.outcome = offspring.outcome[rows]
             lifts.append(lift)
     return lifts

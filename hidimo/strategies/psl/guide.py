@@ -11,7 +11,7 @@ import numpy as np
 from hidimo.core.arrays import Flags, Floats, Ints
 from hidimo.core.outcome import Outcome
 from hidimo.core.space import Encoded, Points
-from hidimo.strategies.masks import Genes, Pool
+from hidimo.strategies.masks import Genes, MaskPopulation
 
 _PROBING = 0.2  # the most of the budget that goes on probes
 _BLIND = 0.25  # the share of additions that ignore the probes, which say nothing of interactions
@@ -25,7 +25,7 @@ class Guide:
     An edit changes one row of masks and reals in place. The row of reals is empty if all variables are bits.
     """
 
-    def __init__(self, pool: Pool) -> None:
+    def __init__(self, pool: MaskPopulation) -> None:
         self.pool, self.rng, self.space = pool, pool.task.rng, pool.task.space
         self._edits = [self._add, self._drop, self._swap, self._grow, self._prune, self._graft]
         self._edits += [self._tune, self._tune_all] if pool.encoding.width else []
@@ -71,7 +71,7 @@ class Guide:
         return children
 
     def learn(self, survivors: Ints) -> None:
-        """Take which children of the last `edit` survived. An idle kind drifts to a rate of a tenth."""
+        """Update each kind of edit's survival rate. That of an unused kind drifts to a tenth."""
         count = len(self._edits)
         self._tried = _MEMORY * self._tried + np.bincount(self._kinds, minlength=count) + 0.1
         self._survived = (
@@ -79,7 +79,7 @@ class Guide:
         )
 
     def _add(self, mask: Flags, reals: Floats, mate: int) -> None:
-        """Mostly a variable whose probe did well, with a value between zero and that probe's."""
+        """Switch on a variable, mostly one whose probe did well, to between zero and that probe's value."""
         for _ in range(8):
             j, value = int(self.rng.random() * len(mask)), self.rng.random()
             if len(self._leads) and self.rng.random() > _BLIND:
@@ -131,6 +131,6 @@ class Guide:
         return members[int(self.rng.random() * len(members))]
 
     def _some_of(self, flags: Flags) -> Ints:
-        """From one to all, evenly on a logarithmic scale."""
+        """Choose from one to all of the variables, with a log-uniform count."""
         members = flags.nonzero()[0]
         return self.rng.permutation(members)[: round(len(members) ** self.rng.random())]

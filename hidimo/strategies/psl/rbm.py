@@ -45,7 +45,7 @@ class Rbm(torch.nn.Module):
         return self._sample(self.probabilities(codes))
 
     def fit(self, masks: np.ndarray, compiled: bool = True) -> None:
-        """The steps depend on each other and are tiny, so on a CPU a compiled loop takes them instead."""
+        """Train on the masks. On a CPU a compiled loop takes the tiny sequential steps."""
         order = self.rng.permuted(np.tile(np.arange(len(masks)), (EPOCHS, 1)), axis=1).ravel()
         seed = draw_seed(self.rng)
         if compiled and self.weights.device.type == "cpu":

@@ -11,11 +11,11 @@ from hidimo.core.solver import Solver
 from hidimo.core.space import Space
 from hidimo.core.strategy import Search, Strategy, Task
 from hidimo.operators.randomness import draw_seed
-from hidimo.strategies.masks import Encoding, Genes, Pool, check_solver, selecting_solver
+from hidimo.strategies.baselines.stages import population_of
+from hidimo.strategies.masks import Encoding, Genes, MaskPopulation, check_solver, selecting_solver
 from hidimo.strategies.psl import ablations
 from hidimo.strategies.psl.guide import Guide
 from hidimo.strategies.psl.variation import latin_hypercube, vary_bits
-from hidimo.strategies.stages import population_of
 
 FORMS = ("authors", "paper")
 ABLATIONS = ("embedding", "pca", "rbm", "dae")
@@ -79,7 +79,7 @@ class Psl(Strategy):
 
     def search(self, task: Task, solver: Solver) -> Search:
         rng, encoding = task.rng, Encoding(task.space, masked=not self.ablation)
-        pool = Pool(task, solver, encoding)
+        pool = MaskPopulation(task, solver, encoding)
         guide = Guide(pool) if self.guided else None
         if guide:
             yield from guide.probe()
@@ -121,7 +121,7 @@ class Psl(Strategy):
             return (rho + coded / survivors) / 2 if survivors else rho
         return min((rho + (coded + 1) / (survivors + 1)) / 2, _MOST_RHO)
 
-    def _next_hidden(self, pool: Pool, front: Ints, usage: Floats, first: bool) -> int:
+    def _next_hidden(self, pool: MaskPopulation, front: Ints, usage: Floats, first: bool) -> int:
         rng = pool.task.rng
         if self.ablation:
             return min(len(front), len(usage))
@@ -130,7 +130,9 @@ class Psl(Strategy):
         common = pool.masks[front].all(axis=0)
         return int(np.clip(((usage > rng.random()) & ~common).sum(), 1, len(front)))
 
-    def _breed_codes(self, pool: Pool, parents: Ints, front: Ints, usage: Floats, hidden: int) -> Genes:
+    def _breed_codes(
+        self, pool: MaskPopulation, parents: Ints, front: Ints, usage: Floats, hidden: int
+    ) -> Genes:
         """One child for each parent. Mates are next to each other."""
         rng, (masks, reals) = pool.task.rng, pool.genes(parents)
         if self.ablation and self.ablation != "dae":
@@ -148,7 +150,7 @@ class Psl(Strategy):
                 )
         return Genes(masks, reals)
 
-    def _breed_points(self, pool: Pool, front: Floats, parents: Floats, hidden: int) -> Floats:
+    def _breed_points(self, pool: MaskPopulation, front: Floats, parents: Floats, hidden: int) -> Floats:
         rng = pool.task.rng
         if self.ablation == "embedding":
             return ablations.through_embedding(front, parents, pool.encoding.zero, hidden, rng)
@@ -161,7 +163,7 @@ class Psl(Strategy):
 
 
 def _first_genes(size: int, encoding: Encoding, rng: np.random.Generator) -> Genes:
-    """Masks are half full."""
+    """Draw the first population, with half of each mask set."""
     masks = (latin_hypercube(size, encoding.dim, rng) > 0.5) | (not encoding.masked)
     return Genes(masks, latin_hypercube(size, encoding.width, rng))
 

@@ -60,7 +60,7 @@ def through_autoencoder(
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """The products are too small to share out, and their last bits would depend on the number of threads."""
+    """Limit torch to one thread. More are slower at these sizes, and change the last bits."""
     threads = torch.get_num_threads()
     torch.set_num_threads(1)
     try:

@@ -97,7 +97,7 @@ def hardware():
 
 
 def page(programme, results):
-    standings = {case.name: tables.Standing(programme, case, results) for case in programme.cases}
+    tracker = {case.name: tables.Standing(programme, case, results) for case in programme.cases}
     speed_sentence, speed = tables.speed(programme, results)
     growth, lost = [], {"time": [], "memory": []}
     for problem in cases.GROWTH:
@@ -112,16 +112,16 @@ def page(programme, results):
     return TEXT.format(
         **{name: version(name) for name in ("pymoo", "cma", "evox")},
         unfinished=unfinished * (len(done) < len(keys)),
-        tally=tables.tally(standings.values()),
-        papers=tables.against_papers(standings.values()),
+        tally=tables.tally(tracker.values()),
+        papers=tables.against_papers(tracker.values()),
         speed_sentence=speed_sentence,
         largest=max(programme.growth_budgets),
         **{f"lost_{measure}": f"{sum(each)} of {len(each)}" for measure, each in lost.items()},
-        overview=tables.overview(standings.values()),
+        overview=tables.overview(tracker.values()),
         seeds=" and ".join(f"{count} problems have {each} seed{'s' * (each > 1)}" for each, count in seeds),
         front_size=FRONT_SIZE,
         hardware=hardware(),
-        quality="\n\n".join(_families(standings)),
+        quality="\n\n".join(_families(tracker)),
         speed_budgets=", and ".join(
             f"{budget:,} evaluations at {n_var:,} variables"
             for n_var, budget in programme.speed_budgets.items()
@@ -135,7 +135,7 @@ def page(programme, results):
     )
 
 
-def _families(standings):
+def _families(tracker):
     for title, (link, *members) in cases.FAMILIES.items():
         yield f"### {title}\n\nMore in [{link}]({link})."
-        yield from (standings[case.name].table() for case in members if case.name in standings)
+        yield from (tracker[case.name].table() for case in members if case.name in tracker)

@@ -124,7 +124,7 @@ def _marked(word):
     return "**loss**" if word == "loss" else word
 
 
-def tally(standings):
+def tally(tracker):
     roles = {
         "`auto`, the default": lambda case: cases.AUTO,
         "The method meant for the problem (†)": lambda case: case.meant,
@@ -133,13 +133,13 @@ def tally(standings):
     }
     lines = []
     for role, method_of in roles.items():
-        verdicts = {each.case.name: each.verdict(method_of(each.case)) for each in standings}
+        verdicts = {each.case.name: each.verdict(method_of(each.case)) for each in tracker}
         counts = [list(verdicts.values()).count(word) for word in ("win", "tie", "loss")]
         lines.append([role, *counts, "; ".join(name for name, word in verdicts.items() if word == "loss")])
     return markdown(["Against the best peer", "Wins", "Ties", "Losses", "It loses on"], lines)
 
 
-def overview(standings):
+def overview(tracker):
     def cell(standing, method):
         if method not in standing.rows:
             return MISSING
@@ -153,15 +153,15 @@ def overview(standings):
             f"{_name(each.case.meant)} {cell(each, each.case.meant)}",
             f"{each.best_peer.method.label} {figure(each.best_peer.mean)}" if each.best_peer else MISSING,
         ]
-        for each in standings
+        for each in tracker
     ]
     return markdown(["Problem", "Score", "`auto`", "Meant for it", "Best peer"], lines)
 
 
-def against_papers(standings):
+def against_papers(tracker):
     reproduced = [
         (each.case, row, each.case.published[method.label])
-        for each in standings
+        for each in tracker
         for method, row in each.rows.items()
         if method.label in each.case.published
     ]

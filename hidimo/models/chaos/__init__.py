@@ -1,0 +1,1 @@
+"""Sparse polynomial chaos expansions, and the Sobol indices that follow from them."""

@@ -1,0 +1,1 @@
+"""Summaries, pages and comparison tables, made from plain data."""

@@ -1,0 +1,67 @@
+"""What the summary and the page both say about a run."""
+
+from typing import NamedTuple
+
+from hidimo.evaluation.scoring import HIGHER_IS_BETTER
+from hidimo.runtime.run_data import RunData
+
+_ENDINGS = {
+    "finished": "budget spent",
+    "target": "target reached",
+    "time_limit": "time limit reached",
+    "stopped": "stopped by the callback",
+    "failed": "every evaluation failed",
+    "error": "ended by an error",
+    "running": "not ended",
+}
+_HEADLINE = ("hypervolume", "normalized_hypervolume", "log_hypervolume_difference", "igd")
+
+
+class FailureKind(NamedTuple):
+    times: int
+    first: int
+    reason: str
+    whole_text: str
+
+
+def setup(run: RunData) -> str:
+    return f"{run.x.shape[1]:,} variables, strategy {run.strategy}, solver {run.solver}, seed {run.seed}"
+
+
+def ending(run: RunData) -> str:
+    if run.status == "finished" and run.evaluations < run.budget:
+        return "ended by the strategy"
+    return _ENDINGS.get(run.status, run.status)
+
+
+def headline(run: RunData) -> list[str]:
+    """The few indicators worth showing first."""
+    return [name for name in _HEADLINE if name in run.indicators] or list(run.indicators)
+
+
+def higher_is_better(run: RunData, indicator: str) -> bool:
+    return run.maximize[0] if indicator == "best" else indicator in HIGHER_IS_BETTER
+
+
+def direction(run: RunData, indicator: str) -> str:
+    return f"{'higher' if higher_is_better(run, indicator) else 'lower'} is better"
+
+
+def infeasibility(run: RunData) -> str:
+    return f"no point met the constraints; the least violation is {run.g[0].clip(min=0).sum():.6g}"
+
+
+def failure_kinds(run: RunData) -> list[FailureKind]:
+    """The failed evaluations, grouped by the last line of their reason; the commonest first."""
+    groups: dict[str, list[tuple[int, str]]] = {}
+    for number, text in run.details.errors:
+        groups.setdefault(text.strip().rpartition("\n")[2][:200], []).append((number, text))
+    kinds = [FailureKind(len(each), each[0][0], reason, each[0][1]) for reason, each in groups.items()]
+    return sorted(kinds, key=lambda kind: -kind.times)
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.1f} {unit}"
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.0f} ms"

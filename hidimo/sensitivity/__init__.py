@@ -1,0 +1,1 @@
+"""Sensitivity analysis for the user: `analyze`, its `Analysis`, and the interactive method."""

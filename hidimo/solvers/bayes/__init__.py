@@ -1,5 +1,0 @@
-"""Bayesian optimisation. Only `solver` loads without torch, so refusals and replays are quick."""
-
-from hidimo.solvers.bayes.solver import Bayes
-
-__all__ = ["Bayes"]

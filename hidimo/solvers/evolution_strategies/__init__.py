@@ -1,0 +1,1 @@
+"""Solvers that sample around a mean, and move that mean."""

@@ -1,0 +1,1 @@
+"""Solvers that keep a population: genetic algorithms, differential evolution and particle swarms."""

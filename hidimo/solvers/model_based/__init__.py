@@ -1,0 +1,1 @@
+"""Solvers that fit a surrogate model to the evaluations."""

@@ -1,0 +1,1 @@
+"""The rivals with which the five papers compare their methods."""

@@ -1,0 +1,5 @@
+"""Cooperative coevolution, with random or differential grouping."""
+
+from hidimo.strategies.baselines.coevolution.strategy import Coevolution
+
+__all__ = ["Coevolution"]

@@ -1,5 +1,0 @@
-"""Cooperative coevolution, with random or differential grouping."""
-
-from hidimo.strategies.coevolution.strategy import Coevolution
-
-__all__ = ["Coevolution"]
