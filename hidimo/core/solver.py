@@ -72,6 +72,14 @@ class Injectable(Protocol):
 
 
 @runtime_checkable
+class Asynchronous(Injectable, Protocol):
+    """A solver that proposes points at any time. It learns their outcomes through `inject`, in any order."""
+
+    def suggest(self, count: int, pending: Floats) -> Floats:
+        """From 1 to `count` new points, given those that are still being evaluated, (n, dim)."""
+
+
+@runtime_checkable
 class Populated(Protocol):
     """A solver that shows its population."""
 

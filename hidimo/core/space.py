@@ -1,7 +1,7 @@
 """All that a method may know of a problem."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ class Space:
         levels: How many values each variable takes, in equal cells of [0, 1]: 2 for a bit, 0 for a real.
         zero: The coordinate that the objective receives as exactly 0, or as the bound nearest to 0.
         holds_zero: Whether 0 lies within each variable's bounds.
+        categorical: Whether each variable's levels are categories, which have no order. None are by default.
     """
 
     levels: Ints
@@ -23,6 +24,11 @@ class Space:
     holds_zero: Flags
     n_obj: int = 1
     n_con: int = 0
+    categorical: Flags = field(default_factory=lambda: np.zeros(0, bool))
+
+    def __post_init__(self) -> None:
+        if not len(self.categorical):
+            object.__setattr__(self, "categorical", np.zeros(self.dim, bool))
 
     @classmethod
     def box(cls, dim: int, n_obj: int = 1, n_con: int = 0) -> "Space":
@@ -43,6 +49,7 @@ class Space:
             levels=self.levels[variables],
             zero=self.zero[variables],
             holds_zero=self.holds_zero[variables],
+            categorical=self.categorical[variables],
         )
 
 

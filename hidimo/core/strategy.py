@@ -3,11 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
-from hidimo.core.arrays import Floats
+from hidimo.core.arrays import Floats, Ints
 from hidimo.core.outcome import Outcome
 from hidimo.core.solver import Injectable, Memo, Solver, without_memo
 from hidimo.core.space import Encoded, Points, Space
@@ -22,6 +22,7 @@ class Task:
 
     Attributes:
         front_size: The most points that the answer may hold.
+        parallel: How many evaluations are kept under way at once, if the run streams.
         known: Points already evaluated when the search starts (the user's `x0`, say), best first.
     """
 
@@ -35,6 +36,7 @@ class Task:
     records: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     nominated: tuple[Points, Outcome] | None = None
+    parallel: int = 1
 
     @property
     def remaining(self) -> int:
@@ -64,6 +66,25 @@ class Task:
         self.nominated = (points, outcome)
 
 
+class Stream(Protocol):
+    """A search that proposes points at any time, and takes their outcomes in any order.
+
+    Its points are numbered from 0, in the order in which it suggested them.
+    """
+
+    def suggest(self, count: int) -> Points:
+        """At most `count` new points. It may give none only while it waits for an outcome."""
+
+    def observe(self, numbers: Ints, outcome: Outcome) -> None:
+        """Take the outcomes of some of the suggested points."""
+
+    def inject(self, x: Floats, outcome: Outcome) -> None:
+        """Take evaluated points that it did not suggest."""
+
+    def conclude(self) -> None:
+        """Bring the task's records, notes and nomination up to date. The search may go on afterwards."""
+
+
 class Strategy(ABC):
     """A method that decides which space is searched. A run's state lives in `search`'s generator.
 
@@ -89,6 +110,10 @@ class Strategy(ABC):
         any yield, so record and nominate along the way. A search that returns early is started again
         with the front so far as `task.known`.
         """
+
+    def stream(self, task: Task, solver: Solver) -> Stream | None:
+        """The same search as a stream, or None if it works only in rounds."""
+        return None
 
 
 def drive(task: Task, solver: Solver, decode: Callable[[Floats], Floats] | None = None) -> Search:

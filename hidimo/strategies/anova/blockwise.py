@@ -1,6 +1,7 @@
 """Searching all blocks at once. They share no variables, so an evaluation carries a point of each."""
 
 from collections.abc import Generator
+from dataclasses import replace
 from math import prod
 
 import numpy as np
@@ -32,7 +33,7 @@ class Subproblem:
         self.constraints = block.responses[block.responses >= space.n_obj] - space.n_obj
         own = space.subset(self.columns)
         n_obj = max(len(self.objectives), 1)
-        self.space = Space(own.levels, own.zero, own.holds_zero, n_obj, len(self.constraints))
+        self.space = replace(own, n_obj=n_obj, n_con=len(self.constraints))
         # Each item is a point followed by its whole outcome.
         self._ends = np.cumsum([len(self.columns), space.n_obj])
         items = np.empty((0, self._ends[1] + space.n_con))
