@@ -12,7 +12,7 @@ from hidimo.core import checks
 from hidimo.core.arrays import Flags, Floats
 from hidimo.core.errors import InputError
 
-KINDS = ("real", "integer", "binary")
+KINDS = ("real", "integer", "binary", "categorical")
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,8 @@ class Problem:
             Binary variables need none.
         n_var: The number of variables. May be left out when another argument lists them.
         n_obj, n_con: The numbers of objectives and of constraints.
-        kind: "real", "integer" or "binary", once or per variable.
+        kind: "real", "integer", "binary" or "categorical", once or per variable. A categorical variable
+            takes the whole numbers from `lower` to `upper`, which have no order.
         log: Search on a logarithmic scale, once or per variable. The bounds must be above 0.
         maximize: One flag, or one per objective.
         vectorized: The objective takes (n, n_var) and returns (n, n_obj).
@@ -96,6 +97,7 @@ class Problem:
         for each in set(kinds.ravel().tolist()):
             checks.choice("kind", each, KINDS)
         self.binary: Flags = np.broadcast_to(kinds == "binary", self.n_var)
+        self.categorical: Flags = np.broadcast_to(kinds == "categorical", self.n_var)
         self.discrete: Flags = np.broadcast_to(kinds != "real", self.n_var)
         self.lower, self.upper = self._bounds(lower, upper)
 
@@ -125,6 +127,7 @@ class Problem:
             refuse(~np.isfinite(upper - lower), "give two finite bounds")
         refuse(lower > upper, "lower must not be above upper")
         refuse(self.log & (lower <= 0), "a log scale needs bounds above 0")
+        refuse(self.log & self.categorical, "categories have no order, and so no log scale")
         if not self.discrete.any():
             return lower, upper
         least = np.where(self.binary, np.maximum(lower, 0), lower)

@@ -24,7 +24,8 @@ class Scaling:
         self._zero = self._unit(self._anchor[None])[0]
         self._alike = not (log.any() or self._discrete.any() or np.ptp(lower) or np.ptp(upper))
         levels = np.where(self._discrete & ~log, np.minimum(self._width, 2**53), 0).astype(np.int64)
-        self.space = Space(levels, self._zero, self._anchor == 0, problem.n_obj, problem.n_con)
+        categorical = problem.categorical[self.free]
+        self.space = Space(levels, self._zero, self._anchor == 0, problem.n_obj, problem.n_con, categorical)
 
     def to_user(self, u: Floats, overwrite: bool = False) -> Floats:
         """Always within the bounds. A new array, unless `overwrite` allows it to be `u`."""

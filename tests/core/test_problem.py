@@ -143,3 +143,10 @@ def test_a_pymoo_problem_is_accepted_as_it_is():
     mixed = Mixed(vars={"r": Real(bounds=(0, 1)), "n": Integer(bounds=(0, 3)), "b": Binary()})
     result = hidimo.minimize(mixed, "none", "ga", budget=500)
     assert result.variable_names == ["r", "n", "b"] and result.x[0].round(1).tolist() == [0.5, 2, 1]
+
+
+def test_categories_are_marked_in_the_space_and_take_equal_cells():
+    scaling = Scaling(Problem(None, [0, 5, 1], [1, 5, 3], kind=["real", "integer", "categorical"]))
+    assert scaling.space.categorical.tolist() == [False, True]
+    assert scaling.space.levels.tolist() == [0, 3]
+    assert scaling.to_user(np.array([[0, 0.33], [0, 0.34], [0, 0.67]]))[:, 2].tolist() == [1, 2, 3]
