@@ -17,10 +17,12 @@ class Measurements:
     Attributes:
         values: Objectives and then constraints, (n, n_obj + n_con). A failed row is all NaN.
         errors: The reason for each failed row; its last line is the short form.
+        outputs: Whatever else the objective reported for a row, as plain JSON values by name.
     """
 
     values: Floats
     errors: dict[int, str] = field(default_factory=dict)
+    outputs: dict[int, dict[str, Any]] = field(default_factory=dict)
 
     @classmethod
     def failure(cls, problem: Problem, count: int, reason: str) -> "Measurements":
