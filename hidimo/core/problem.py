@@ -51,6 +51,7 @@ class Problem:
         name: A title for pages and reports.
         reference: What indicators are measured against.
         describe: Turns one design into a dict of plain values in the user's terms, for `result.answers`.
+        notes: Sentences for the summary of every run, such as how the problem's data was read.
 
     Raises:
         InputError: For any argument that cannot be used, naming it.
@@ -74,6 +75,7 @@ class Problem:
         name: str | None = None,
         reference: Reference | None = None,
         describe: Callable[[Floats], dict[str, Any]] | None = None,
+        notes: Sequence[str] = (),
     ) -> None:
         if objective is not None and not callable(objective):
             raise InputError(f"objective must be a function, got {objective!r}.")
@@ -86,6 +88,7 @@ class Problem:
         self.name = str(name or getattr(objective, "__name__", "problem"))
         self.reference = reference or Reference()
         self.describe = describe
+        self.notes = [notes] if isinstance(notes, str) else [str(note) for note in notes]
 
         self.variable_names = _names("variable_names", variable_names, self.n_var)
         self.objective_names = _names("objective_names", objective_names, self.n_obj) or [

@@ -1,31 +1,56 @@
-"""Between delimited text and rows of cells, in both directions."""
+"""Between files and rows of cells, in both directions."""
 
 import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from hidimo.core.errors import InputError
-from hidimo.tables import numerals
-from hidimo.tables.decoding import FilePath, read_text
+from hidimo.tables import formats, numerals
+from hidimo.tables.decoding import FilePath, decoded, read_bytes, wrong_format
+from hidimo.tables.workbooks import workbook_rows
 
 Row = tuple[int, list[str]]  # the number of a line, from 1, and its cells
 
 _SPACE = " \t\n\xa0\u2009\u200b\u202f\u3000"
-_COMMENT = re.compile(r"\s*#+( |$)")
+_COMMENT = re.compile(r"\s*(#+( |$)|#TYPE )")  # the latter is PowerShell's
+_REMARK = re.compile(r"\s*(#|%|//)")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE)  # Excel's hint
 
 
-def read_rows(path: FilePath) -> tuple[list[Row], str]:
-    """The rows that are not empty, of any widths and without empty cells at their ends; and the delimiter."""
-    rows, _, delimiter = rows_and_comments(path)
-    return rows, delimiter
+class Cells(NamedTuple):
+    """A file's rows that are not empty, of any widths and without empty cells at their ends.
+
+    `comments` are the lines that begin with "# ", split likewise.
+    """
+
+    rows: list[Row]
+    comments: list[Row]
+    delimiter: str
 
 
-def rows_and_comments(path: FilePath) -> tuple[list[Row], list[Row], str]:
-    """As `read_rows`, and between its two results the lines that begin with "# ", split likewise."""
-    lines = ["" if line.startswith("```") else line for line in read_text(path).split("\n")]  # from Markdown
+def read_cells(path: FilePath) -> Cells:
+    """Split delimited text or a workbook's sheet into cells. Any other format is refused by its name."""
+    data = read_bytes(path)
+    if formats.binary_format(data) == formats.WORKBOOK:
+        return cells_of(path, workbook_rows(path, data))
+    text = decoded(path, data)
+    if name := formats.text_format(text):
+        raise wrong_format(path, name)
+    return _split_text(path, text)
+
+
+def cells_of(path: FilePath, grid: list[list[str]]) -> Cells:
+    """Take cells that need no splitting."""
+    trimmed = ([_revived(cell) for cell in _trimmed(cells)] for cells in grid)
+    if not (rows := [(number, cells) for number, cells in enumerate(trimmed, 1) if cells]):
+        raise InputError(f"{path} is empty.")
+    return Cells(rows, [], ",")
+
+
+def _split_text(path: FilePath, text: str) -> Cells:
+    lines = ["" if line.startswith("```") else line for line in text.split("\n")]  # from Markdown
     if declared := _DECLARED.match(lines[0]):
         lines[0] = ""
     delimiter = declared[1] if declared else _delimiter(lines)
@@ -46,7 +71,7 @@ def rows_and_comments(path: FilePath) -> tuple[list[Row], list[Row], str]:
             rows.append((number, cells))
     if not rows:
         raise InputError(f"{path} is empty.")
-    return rows, comments, delimiter
+    return Cells(rows, comments, delimiter)
 
 
 def _split(line: str, following: Iterable[str], delimiter: str) -> list[str]:
@@ -75,7 +100,8 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 def _delimiter(lines: list[str]) -> str:
     """Choose, among the delimiters that split many of the first rows, the one with most numbers."""
-    sample = [line[:2000] for line in lines[:1000] if line.strip() and not _COMMENT.match(line)][:60]
+    sample = [line[:2000] for line in lines[:1000] if line.strip() and not _COMMENT.match(line)]
+    sample = ([line for line in sample if not _REMARK.match(line)] or sample)[:60]
     sample = [re.sub(r'"[^"]*"', _stand_in, line) for line in sample]
 
     def reach(delimiter: str) -> int:

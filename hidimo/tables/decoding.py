@@ -1,33 +1,43 @@
 """A user's file as text, in whichever encoding it was saved."""
 
+import bz2
 import codecs
 import gzip
+import io
+import lzma
 import os
 import re
 import unicodedata
-import zlib
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from hidimo.core.errors import InputError
+from hidimo.tables import formats
 
 FilePath = str | os.PathLike[str]
 
-_MARKED = (  # the longer marks first, since they begin like the shorter
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-)
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_MARKS = {  # the longer marks first, since they begin like the shorter
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
 # Western text has accents here and there. Other scripts, and the Mac's and DOS's accents, come out like this.
 _MISREAD = re.compile(r"[À-ÿ]{4}|[^\W\d_][‚„†‡ˆ‰‹›˜ƒ¤¦¨¯¸Ÿ]|[a-z][ŠŒŽ]")
 
 
 def read_text(path: FilePath) -> str:
-    """UTF-8, UTF-16, UTF-32 or Windows-1252, gzipped or not. Lines end in "\\n", and accents are composed."""
-    data = _bytes(path)
-    if data.startswith(_WORKBOOKS):
-        raise InputError(f"{path} is a workbook or an archive. Save the sheet as CSV.")
+    return decoded(path, read_bytes(path))
+
+
+def decoded(path: FilePath, data: bytes) -> str:
+    """UTF-8, UTF-16, UTF-32 or Windows-1252. Lines end in "\\n", and accents are composed."""
+    if name := formats.binary_format(data):
+        raise wrong_format(path, name)
     try:
-        text = data.decode(_encoding(data))
+        text = data.decode(encoding_of(data))
     except UnicodeDecodeError:
         # Line by line, because rows may have been added with another program.
         text = "\n".join(_line(path, number, line) for number, line in enumerate(data.splitlines(), 1))
@@ -37,19 +47,53 @@ def read_text(path: FilePath) -> str:
     return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
-def _bytes(path: FilePath) -> bytes:
+def wrong_format(path: FilePath, name: str) -> InputError:
+    return InputError(f"{path} is {name}, which cannot be read here. Save it as CSV.")
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """A file's contents, unpacked if it is gzip, bzip2, xz or a zip archive of one file."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Expected the path of a file, got {path!r:.60}.")
     try:
-        data = Path(path).expanduser().read_bytes()
-        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    except (OSError, EOFError, RuntimeError, ValueError, zlib.error) as error:
+        data = file_and_part(path)[0].read_bytes()
+    except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from None
+    with library_errors(path, "a compressed file"):
+        for start, library in ((b"\x1f\x8b", gzip), (rb"BZh\d1AY", bz2), (b"\xfd7zXZ", lzma)):
+            if re.match(start, data):
+                return library.decompress(data)
+        if data.startswith(b"PK") and zipfile.is_zipfile(io.BytesIO(data)):
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
+            if len(names) == 1:
+                return archive.read(names[0])
+    return data
 
 
-def _encoding(data: bytes) -> str:
-    for marks, encoding in _MARKED:
-        if data.startswith(marks):
+def file_and_part(path: FilePath) -> tuple[Path, str]:
+    """Split `book.xlsx#Sheet2` into the file and the name of its sheet."""
+    whole = Path(path).expanduser()
+    named = re.fullmatch(r"(.*\.(?:xls[xmb]?|ods))#(.+)", str(whole), re.IGNORECASE)
+    return (Path(named[1]), named[2]) if named and not whole.exists() else (whole, "")
+
+
+@contextmanager
+def library_errors(path: FilePath, kind: str) -> Iterator[None]:
+    """Turn whatever another library raises on a damaged file into an `InputError`."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in Rust is no Exception
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(f"Cannot read {path} as {kind}: {cause}. Save it again, or as CSV.") from None
+
+
+def encoding_of(data: bytes) -> str:
+    """The Unicode encoding that the first bytes show. Its byte-order mark stays in the decoded text."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
             return encoding
     even, odd = data[:200:2].count(0), data[1:200:2].count(0)
     if abs(even - odd) > len(data[:200]) / 4:  # UTF-16 without its mark: every other byte of a digit is 0

@@ -19,6 +19,8 @@ _PLAIN = {
     ",": str.maketrans({".": "", ",": ".", "d": "e", "D": "e"}),
 }
 _BLANKS = frozenset({"", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "?", "inf", "infinity"})
+# Stricter, for columns of words, in which "None" and "Na" may be meant.
+_MISSING = re.compile(r"|NA|na|NaN|nan|NAN|NaT|<NA>|#?[Nn]/[Aa]|NULL|null|\\N|\?|\.|#[A-Z/0]+[!?]|#NV")
 
 
 def is_number(cell: str) -> bool:
@@ -28,6 +30,22 @@ def is_number(cell: str) -> bool:
 def is_blank(cell: str) -> bool:
     """Empty, or one of the usual words for a value that is missing or not finite."""
     return cell.lower().lstrip("+-−–—") in _BLANKS
+
+
+def is_missing(cell: str) -> bool:
+    """Empty, or what R, pandas, a database or a spreadsheet writes in place of a missing word."""
+    return bool(_MISSING.fullmatch(cell))
+
+
+def unambiguous(value: float) -> str:
+    """Write a number with every digit, and so that its point cannot pass for a thousands mark."""
+    text = repr(float(value)).removesuffix(".0")
+    return f"{text}0" if _EITHER.fullmatch(text) else text
+
+
+def counts_rows(cells: list[str]) -> bool:
+    """Whether the cells are 0, 1, 2, … or 1, 2, 3, …"""
+    return len(cells) > 1 and any(all(cell == str(k) for k, cell in enumerate(cells, k0)) for k0 in (0, 1))
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

@@ -1,9 +1,11 @@
 """One face for the user's tables, whether they come as a file, a NumPy array or a pandas frame."""
 
+import io
 import os
+import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +14,17 @@ import numpy as np
 from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
+from hidimo.tables import formats, numerals
+from hidimo.tables.decoding import FilePath, library_errors, read_bytes
 from hidimo.tables.headers import folded
 from hidimo.tables.table import Table, read_table
 
 Column = str | int  # a name, or a position from 1
 Columns = Column | Sequence[Column] | None
+
+# What pandas and R call a row index that they have read back, and what people call one.
+_UNNAMED = re.compile(r"|unnamed:_0(\.\d)?|\.\.\.1")
+_INDEX = re.compile(r"#|id|idx|index|level_0|no\.?|nr\.?|row(_?(id|names?|number))?")
 
 
 class Sheet:
@@ -40,17 +48,36 @@ class Sheet:
             return self._cells.column(which)
         if isinstance(which, str):
             return names.index(checks.choice("column", which, names))
+        if isinstance(which, bool):
+            raise InputError(f"A column is called {which}. YAML reads words such as NO so; put it in quotes.")
         if checks.whole("A column's position", which) > self.width:
             raise InputError(f"{self.source} has {self.width} columns, and column {which} was asked for.")
         return int(which) - 1
 
     def without(self, ignore: Columns) -> list[int]:
-        """The other columns. A first one with no name is the index that pandas and R write, and goes too."""
+        """The other columns, but for a row index."""
         dropped = {self.column(each) for each in listed(ignore)}
-        dropped |= {0} if self.header and self.header[0] in ("", "Unnamed: 0") else set()
+        dropped |= {j for j in range(min(self.width, 2)) if self._is_index(j)}
         if not (kept := [j for j in range(self.width) if j not in dropped]):
             raise InputError(f"No column of {self.source} is left. Shorten problem.ignore.")
         return kept
+
+    def account(self, roles: Mapping[str, Sequence[int]], *remarks: str) -> str:
+        """Say how the table was read: its size, the columns in each role, and those left out."""
+        used = {j for columns in roles.values() for j in columns}
+        roles = {**roles, "left out": [j for j in range(self.width) if j not in used]}
+        parts = [f"{role}: {abridged([self.name(j) for j in js])}" for role, js in roles.items() if js]
+        size = f"{counted(len(self.rows), 'row')} and {counted(self.width, 'column')}"
+        return account(self.source, size + " without a header" * (not self.header), *parts, *remarks)
+
+    def _is_index(self, column: int) -> bool:
+        if not self.header:
+            return False
+        name, texts = folded(self.header[column]), self.texts(column)
+        if _UNNAMED.fullmatch(name):
+            return column == 0 or bool(name)
+        whole = all(text.removesuffix(".0").isdecimal() for text in texts)
+        return bool(_INDEX.fullmatch(name)) and whole and len(set(texts)) == len(texts) > 2
 
     def texts(self, column: int) -> list[str]:
         if isinstance(self._cells, Table):
@@ -61,10 +88,11 @@ class Sheet:
     def features(self, columns: Sequence[int]) -> Floats:
         return self.numbers(columns, fix="; correct it, or name its column in problem.ignore")
 
-    def numbers(self, columns: Sequence[int], fix: str = "") -> Floats:
+    def numbers(self, columns: Sequence[int], fix: str = "", blanks: bool = False) -> Floats:
+        """Some columns, as (rows, columns). With `blanks`, empty cells and their like are NaN."""
         if isinstance(self._cells, Table):
             try:
-                return self._cells.numbers(columns)
+                return self._cells.numbers(columns, blanks)
             except InputError as error:
                 raise InputError(f"{str(error).removesuffix('.')}{fix}.") from None
         cells = self._cells[:, list(columns)]
@@ -72,7 +100,10 @@ class Sheet:
             values = cells.astype(float)
         except (TypeError, ValueError):
             values = np.vectorize(_float_or_nan, otypes=[float])(cells)
-        for row, k in np.argwhere(~np.isfinite(values))[:1]:
+        wrong = ~np.isfinite(values)
+        for k in np.flatnonzero(wrong.any(axis=0) & blanks).tolist():
+            wrong[:, k] &= [not numerals.is_blank(text) for text in self.texts(columns[k])]
+        for row, k in np.argwhere(wrong)[:1]:
             raise self.error(row, columns[k], f"is not a finite number{fix}")
         return np.ascontiguousarray(values)
 
@@ -83,31 +114,60 @@ class Sheet:
         return InputError(f"{self.source}, row index {row}, {self.name(column)}: {cell!r:.60} {cause}.")
 
 
-def open_sheet(data: Any, names: Sequence[str] = ()) -> Sheet:
-    """`data` is the path of a text table or a .npy file, an array, or a data frame."""
-    if is_text_file(data):
+def open_sheet(data: Any, names: Sequence[str] = (), setting: str = "problem.data") -> Sheet:
+    """`data` is the path of a table or a .npy file, an array, a data frame or a dict of columns."""
+    if is_table_file(data):
         return Sheet.of(read_table(data, names))
-    source, cells = str(data) if is_path(data) else "problem.data", array_of(data)
+    source = str(data) if is_path(data) else setting
+    if isinstance(data, Mapping):
+        header, cells = (
+            list(data),
+            array_of([array_of(each, source).astype(object) for each in data.values()]).T,
+        )
+    else:
+        header, cells = list(getattr(data, "columns", ())), array_of(data, source)
+    if cells.dtype.names:
+        header, cells = list(cells.dtype.names), np.array(cells.ravel().tolist(), object)
     if cells.ndim != 2 or not cells.size:
         raise InputError(f"{source} must be a table with rows and columns, got shape {cells.shape}.")
-    return Sheet(source, [str(name) for name in data.columns] if hasattr(data, "columns") else None, cells)
+    return Sheet(source, [str(name) for name in header] or None, cells)
 
 
 def is_path(data: Any) -> bool:
     return isinstance(data, str | os.PathLike)
 
 
-def is_text_file(data: Any) -> bool:
-    return is_path(data) and Path(data).suffix.lower() != ".npy"
+def is_table_file(data: Any) -> bool:
+    """Whether this is the path of text or of a workbook, and not that of a NumPy array."""
+    return is_path(data) and not {".npy", ".npz"}.intersection(Path(str(data).lower()).suffixes[-2:])
 
 
-def array_of(data: Any) -> np.ndarray:
+def array_of(data: Any, source: str = "problem.data") -> np.ndarray:
     if is_path(data):
-        return _npy(Path(data))
+        data = _npy(data)
+    if np.ma.isMaskedArray(data):
+        data = np.where(np.ma.getmaskarray(data), np.array(None), data.data)
     try:
-        return np.asarray(data.toarray() if hasattr(data, "toarray") else data)
+        array = np.asarray(data.toarray() if hasattr(data, "toarray") else data)
     except ValueError:
-        raise InputError("The rows of problem.data differ in length. Give a rectangular table.") from None
+        raise InputError(f"The rows of {source} differ in length. Give a rectangular table.") from None
+    if array.dtype.kind == "c":
+        raise InputError(f"{source} holds complex numbers. Give real ones.")
+    return array
+
+
+def account(source: FilePath, *parts: str) -> str:
+    """The sentence of a run's summary that says how a file was read."""
+    return f"Read {source}: {'; '.join(filter(None, parts))}."
+
+
+def abridged(names: Sequence[Any]) -> str:
+    shown = [f"{name!s:.40}" for name in (names if len(names) < 7 else [*names[:3], "…", names[-1]])]
+    return ", ".join(shown) + f" ({len(names):,})" * (len(names) > 6)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def distinct(names: Sequence[str]) -> list[str]:
@@ -121,13 +181,14 @@ def with_target(
 ) -> tuple[Sheet, list[int], int]:
     """A table, its columns of features, and the column that they are to explain.
 
-    By default that is the one with a `usual` name, or else the last.
+    By default that is the one with the first of the `usual` names that occurs, or else the last.
     """
-    data = _joined(*data) if isinstance(data, tuple) and len(data) == 2 else data
+    data = _joined(*data, usual[0]) if isinstance(data, tuple) and len(data) == 2 else data
     sheet = open_sheet(data, names_among([target, *listed(ignore)]))
     kept = sheet.without(ignore)
-    named = [j for j in kept if folded(sheet.name(j)) in usual]
-    last = (named or kept)[-1] if target is None else sheet.column(target)
+    by_name = {folded(sheet.name(j)): j for j in kept}
+    named = [by_name[name] for name in usual if name in by_name]
+    last = (named or kept[-1:])[0] if target is None else sheet.column(target)
     if kept == [last]:
         raise InputError(f"{sheet.source} has only the column {sheet.name(last)!r}. Add columns of features.")
     return sheet, [j for j in kept if j != last], last
@@ -145,9 +206,12 @@ def _plain(text: str) -> str:
     return text if len(text) < 2 else unicodedata.normalize("NFKC", text).casefold().removesuffix(".")
 
 
-def _joined(features: Any, labels: Any) -> Any:
+def _joined(features: Any, labels: Any, name: str) -> Any:
     import pandas as pd
 
+    if isinstance(features, pd.DataFrame) and isinstance(labels, pd.Series):
+        reordered = labels.index.is_unique and set(labels.index) == set(features.index)
+        labels = labels.loc[features.index] if reordered else labels
     values, labels = array_of(features), array_of(labels)
     if values.ndim != 2 or labels.shape != (len(values),):
         raise InputError(
@@ -155,15 +219,15 @@ def _joined(features: Any, labels: Any) -> Any:
             f"{values.shape}."
         )
     names = getattr(features, "columns", [f"column {j + 1}" for j in range(values.shape[1])])
-    return pd.concat([pd.DataFrame(values, columns=names), pd.Series(labels, name="label")], axis=1)
+    return pd.concat([pd.DataFrame(values, columns=names), pd.Series(labels, name=name)], axis=1)
 
 
-def _npy(path: Path) -> np.ndarray:
-    try:
-        return np.asarray(np.load(path.expanduser(), allow_pickle=False))
-    except (OSError, ValueError, EOFError) as error:
-        cause = getattr(error, "strerror", None) or "it is not an array saved by numpy.save"
-        raise InputError(f"Cannot read {path}: {cause}.") from None
+def _npy(path: FilePath) -> np.ndarray:
+    data = read_bytes(path)
+    if (name := formats.binary_format(data)) != formats.NUMPY:
+        raise InputError(f"{path} is {name or 'no NumPy array'}. Save one array with numpy.save.")
+    with library_errors(path, formats.NUMPY):
+        return np.load(io.BytesIO(data), allow_pickle=False)
 
 
 def names_among(columns: Sequence[Column | None]) -> list[str]:

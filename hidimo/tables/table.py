@@ -12,11 +12,11 @@ from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
 from hidimo.tables import numerals
-from hidimo.tables.cells import Row, csv_text, inert, read_rows, rows_and_comments
-from hidimo.tables.decoding import FilePath, read_text
+from hidimo.tables.cells import Cells, Row, csv_text, inert, read_cells
+from hidimo.tables.decoding import FilePath
 from hidimo.tables.headers import LOOK_AHEAD, find_start, folded, usual_width
 
-__all__ = ["Row", "Table", "csv_text", "inert", "read_rows", "read_table", "read_text"]
+__all__ = ["Table", "csv_text", "inert", "read_table", "tabulated"]
 
 
 @dataclass(eq=False)
@@ -106,7 +106,7 @@ def _plain_numbers(cells: list[str], decimal: str | None) -> Floats | None:
 
 
 def read_table(path: FilePath, names: Iterable[str] = (), header: bool | None = None) -> Table:
-    """Read a table however it was saved: any common encoding, delimiter and decimal mark, or gzipped.
+    """Read a table however it was saved: any common encoding, delimiter and decimal mark, or a workbook.
 
     Args:
         names: Columns to be expected. The row near the top that has the most of them is the header.
@@ -115,7 +115,12 @@ def read_table(path: FilePath, names: Iterable[str] = (), header: bool | None = 
     Raises:
         InputError: Naming the row and the cause.
     """
-    rows, comments, delimiter = rows_and_comments(path)
+    return tabulated(path, read_cells(path), names, header)
+
+
+def tabulated(path: FilePath, cells: Cells, names: Iterable[str] = (), header: bool | None = None) -> Table:
+    """Find the table among a file's cells. The arguments are those of `read_table`."""
+    rows, comments, delimiter = cells
     expected = set(map(folded, names))
     start, has_header = find_start([cells for _, cells in rows[:LOOK_AHEAD]], expected, header)
     rows = rows[start:]
@@ -181,6 +186,6 @@ def _squared(path: FilePath, rows: list[Row], width: int, delimiter: str) -> lis
                 f"{path}, row {line} has {len(cells)} cells, and {width} are expected. "
                 f"Give every column a name, and put quotes around text or numbers that hold {delimiter!r}."
             )
-        cells += [""] * (width - len(cells))
+    rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
     used = [j for j in range(width) if any(cells[j] for _, cells in rows)]
     return rows if len(used) == width else [(line, [cells[j] for j in used]) for line, cells in rows]

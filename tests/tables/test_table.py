@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 from hidimo.core.errors import InputError
 from hidimo.tables import numerals
-from hidimo.tables.table import csv_text, inert, read_rows, read_table
+from hidimo.tables.cells import read_cells
+from hidimo.tables.table import csv_text, inert, read_table
 
 CLEAN = "name,lower,upper\nDicke µm,-0.5,1200.25\nrésistance,2,3.5\nspan,1e-3,7\n"
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
@@ -54,16 +55,6 @@ SAVED = {
 }
 
 
-@pytest.fixture
-def save(tmp_path):
-    def saved(content):
-        path = tmp_path / "table.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return saved
-
-
 @pytest.mark.parametrize("expected", [(), ("lower", "upper")])
 @pytest.mark.parametrize("form", SAVED)
 def test_every_saved_form_reads_like_the_clean_one(save, form, expected):
@@ -99,7 +90,7 @@ def test_every_saved_form_reads_like_the_clean_one(save, form, expected):
         ("a,b\n1,2\nдлина,3\n".encode("cp1251"), "row 3 is neither UTF-8 nor Windows-1252"),
         ("a,b\nTür,3\n".encode("mac-roman"), "row 2 is neither"),
         (b"PK\x03\x04rest", "workbook"),
-        (b"\x89PNG\x00\x00\x00", "row 1 is neither|not text"),
+        (b"\x89PNG\x00\x00\x00", "is an image"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "Cannot read"),
         ("\n , \n", "is empty"),
     ],
@@ -178,7 +169,7 @@ def test_columns_are_found_loosely_unless_that_is_ambiguous(save):
 
 
 def test_rows_may_differ_in_width(save):
-    rows, delimiter = read_rows(save('whole milk\n\nbread,"eggs, large",\nrye bread,beer\n'))
+    rows, _, delimiter = read_cells(save('whole milk\n\nbread,"eggs, large",\nrye bread,beer\n'))
     assert delimiter == ","
     assert rows == [(1, ["whole milk"]), (3, ["bread", "eggs, large"]), (4, ["rye bread", "beer"])]
 

@@ -8,9 +8,12 @@ import numpy as np
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.errors import InputError
 from hidimo.tables import numerals
-from hidimo.tables.sheets import Column, Columns, Sheet, distinct, unified, with_target
+from hidimo.tables.headers import folded
+from hidimo.tables.sheets import Column, Columns, Sheet, abridged, distinct, unified, with_target
 
 BUNDLED = ("breast_cancer", "digits", "iris", "wine")
+_LABELS = ("label", "target", "labels", "class", "classes", "class_label")
+_PERHAPS_LABELS = ("y", "outcome", "response", "diagnosis", "species", "category", "result", "survived")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,7 @@ class LabelledData:
         labels: Each sample's index into `classes`, which are sorted: as numbers if all are, else as text.
         columns: The features' names, each different. Without a header, "column 1", "column 2", …
         rows: Each sample's row number in its file, from 1; or its index in an array, from 0.
+        note: How the table was read.
     """
 
     features: Floats
@@ -29,6 +33,7 @@ class LabelledData:
     classes: list[str]
     columns: list[str]
     rows: list[int]
+    note: str | None
 
     def min_max(self) -> Floats:
         """Each feature scaled to [0, 1]. A constant one becomes 0."""
@@ -51,23 +56,48 @@ def labelled(data: Any, label: Column | None = None, ignore: Columns = None) -> 
     Args:
         data: A file's path, an array, a data frame, a pair `(features, labels)`, or a name in `BUNDLED`.
         label: The column of classes, by name or by position from 1. By default the one called
-            "label" or "target", or else the last.
+            "label", "target" or "class", or else the last.
         ignore: Columns to leave out, such as identifiers.
     """
-    if isinstance(data, str) and data in BUNDLED:
-        data = _bundled(data)
-    sheet, columns, target = with_target(data, label, ignore, usual=("label", "target"))
+    bundled = isinstance(data, str) and data in BUNDLED
+    sheet, columns, target = with_target(_bundled(data) if bundled else data, label, ignore, _LABELS)
+    if label is None:
+        _refuse_doubtful_label(sheet, columns, target)
     labels, classes = _classes(sheet, target)
     names = distinct([sheet.name(j) for j in columns])
-    return LabelledData(sheet.features(columns), labels, classes, names, sheet.rows)
+    note = sheet.account({"features": columns, "label": [target]}, f"classes: {abridged(classes)}")
+    return LabelledData(
+        sheet.features(columns), labels, classes, names, sheet.rows, None if bundled else note
+    )
+
+
+def _refuse_doubtful_label(sheet: Sheet, columns: list[int], target: int) -> None:
+    """The last column is the label by default, unless another one is as likely to be."""
+    if folded(sheet.name(target)) in _LABELS + _PERHAPS_LABELS:
+        return
+    numbered = all(map(numerals.is_number, set(sheet.texts(target))))
+    fractions = numbered and (sheet.numbers([target]) % 1).any()
+    for j in columns:
+        suspect = folded(sheet.name(j)) in _PERHAPS_LABELS or (fractions and j == columns[0])
+        if numbered and suspect and 2 <= len(set(sheet.texts(j))) <= min(len(sheet.rows) // 4, 30):
+            raise InputError(
+                f"{sheet.source}: the label may be {sheet.name(j)!r} or the last column, "
+                f"{sheet.name(target)!r}. Set problem.label to one of them."
+            )
 
 
 def _classes(sheet: Sheet, column: int) -> tuple[Ints, list[str]]:
     texts = sheet.texts(column)
+    words = {text for text in set(texts) if not numerals.is_number(text)}
+    among_numbers = len(words) == 1 and len(set(texts)) > 2
+    missing = {
+        word for word in words if numerals.is_missing(word) or (among_numbers and numerals.is_blank(word))
+    }
     for row, text in enumerate(texts):
-        if text.lower() in ("", "nan", "<na>", "n/a", "#n/a", "?"):
-            raise sheet.error(row, column, "is no label; give the row its class, or remove the row")
-    if all(map(numerals.is_number, set(texts))):
+        if text in missing:
+            cause = "is no label, since it marks a missing value; name the row's class, or remove the row"
+            raise sheet.error(row, column, cause)
+    if not words:
         values, labels = np.unique(sheet.numbers([column])[:, 0], return_inverse=True)
         classes = [f"{value:.15g}" for value in values]
     else:

@@ -27,7 +27,7 @@ def feature_selection(
         data: Samples, one to a row: a CSV or .npy file, an array, a data frame or `(features, labels)`.
             By default scikit-learn's breast cancer data.
         label: The column of classes, by name or by position from 1. By default the one called
-            "label" or "target", or else the last.
+            "label", "target" or "class", or else the last.
         ignore: Columns to leave out, such as identifiers.
         validation: "holdout" classifies the last 20% of the rows by the first 80%, and
             "leave_one_out" each row by all the others.
@@ -37,7 +37,9 @@ def feature_selection(
     neighbours = checks.whole("problem.neighbours", neighbours)
     samples = labelled("breast_cancer" if data is None else data, label, ignore)
     vote = _Vote(samples, leave_one_out, neighbours)
-    return tradeoff("feature_selection", vote, samples.columns, ("share_of_features", "error"))
+    return tradeoff(
+        "feature_selection", vote, samples.columns, ("share_of_features", "error"), note=samples.note
+    )
 
 
 class _Vote:

@@ -1,8 +1,8 @@
-"""Undirected graphs: the user's edge list, or a generated network."""
+"""Undirected graphs: the user's, or a generated network."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,9 @@ from hidimo.core.arrays import Ints
 from hidimo.core.errors import InputError
 from hidimo.problems.benchmarks.subspace import instance_rng
 from hidimo.tables import numerals
-from hidimo.tables.edge_lists import end_columns, read_edges
-from hidimo.tables.sheets import Sheet, is_text_file, open_sheet
+from hidimo.tables.graphs import read_graph
+from hidimo.tables.graphs.edges import Edges
+from hidimo.tables.sheets import Columns, abridged, account, counted
 
 Node = int | str
 
@@ -26,6 +27,7 @@ class Graph:
     nodes: Sequence[Node]
     starts: np.ndarray
     neighbours: np.ndarray
+    note: str | None = None  # how it was read
 
     @classmethod
     def of(cls, nodes: Sequence[Node], tails: Ints, heads: Ints) -> "Graph":
@@ -46,35 +48,15 @@ class Graph:
         return sparse.csr_array(parts, shape=(len(self.nodes), len(self.nodes)))
 
 
-def load_graph(data: Any, header: bool | None) -> Graph:
-    """From a file of edges, pairs of nodes, an adjacency matrix, or a NetworkX graph."""
-    header = header if header is None else checks.flag("problem.header", header)
-    if is_text_file(data):
-        pairs, count = read_edges(data, header)
-        return _from_pairs(pairs, count=count)
-    if hasattr(data, "edges") and hasattr(data, "nodes"):
-        return _from_pairs([(str(a), str(b)) for a, b in data.edges()], [str(node) for node in data.nodes()])
-    if not sparse.issparse(data):
-        return _from_sheet(open_sheet(data))
-    if data.shape[0] != data.shape[-1]:
-        raise InputError(f"An adjacency matrix must be square, got shape {data.shape}.")
-    return Graph.of(range(data.shape[0]), *data.nonzero())
-
-
-def _from_sheet(sheet: Sheet) -> Graph:
-    ends, n = end_columns(sheet.header or []), sheet.width
-    square = not ends and n == len(sheet.rows) > 2
-    # Three edges with weights are square too, but have no diagonal of zeros.
-    if square and (n > 3 or all(sheet.texts(j)[j] in ("0", "0.0", "False") for j in range(n))):
-        return Graph.of(sheet.header or range(n), *sheet.numbers(range(n)).nonzero())
-    if not ends and n not in (2, 3):
-        raise InputError(f"{sheet.source} must have two columns of nodes or be square. It has {n} columns.")
-    columns = ends or (0, 1)
-    tails, heads = map(sheet.texts, columns)
-    for column, texts in zip(columns, (tails, heads), strict=True):
-        if "" in texts:
-            raise sheet.error(texts.index(""), column, "is empty, and an edge needs two nodes")
-    return _from_pairs(list(zip(tails, heads, strict=True)))
+def load_graph(data: Any, header: bool | None, layout: str | None, ends: Columns) -> Graph:
+    """From a file, pairs of nodes, an adjacency matrix, or a NetworkX graph."""
+    edges = read_graph(data, header, layout, ends)
+    graph = _from_edges(edges)
+    size = f"{counted(len(graph.nodes), 'node')} and {counted(len(graph.neighbours) // 2, 'edge')}"
+    alike = len(graph.nodes) - len({name.casefold() for name in graph.names})
+    remark = f"letter case alone tells {counted(alike, 'node')} from another" if alike else ""
+    note = account(edges.source, edges.reading, size, f"nodes: {abridged(graph.nodes)}", remark)
+    return replace(graph, note=note)
 
 
 def generated_graph(n_var: int, seed: int, links: int) -> Graph:
@@ -102,9 +84,10 @@ def _whole(text: str) -> int | None:
     return int(value) if value.is_integer() and abs(value) < 2**53 else None
 
 
-def _from_pairs(pairs: Sequence[tuple[str, str]], known: Sequence[str] = (), count: int = 0) -> Graph:
-    """Numbered nodes are sorted, and filled up to `count`. Named ones keep the order they appear in."""
-    texts = list(dict.fromkeys([*known, *(end for pair in pairs for end in pair)]))
+def _from_edges(edges: Edges) -> Graph:
+    """Numbered nodes are sorted, and filled up to the declared count. Named ones keep their order."""
+    pairs, count = edges.pairs, edges.declared
+    texts = list(dict.fromkeys([*edges.nodes, *(end for pair in pairs for end in pair)]))
     numbers = [number for number in map(_whole, texts) if number is not None]
     spelled: Sequence[Node] = texts
     nodes: Sequence[Node] = texts

@@ -22,14 +22,20 @@ def instance_selection(
         data: Samples, one to a row: a CSV or .npy file, an array, a data frame or `(features, labels)`.
             By default scikit-learn's breast cancer data.
         label: The column of classes, by name or by position from 1. By default the one called
-            "label" or "target", or else the last.
+            "label", "target" or "class", or else the last.
         ignore: Columns to leave out, such as identifiers.
         penalty: The machine's C. With more than two classes, each has a machine against the rest.
     """
     penalty = checks.number("problem.penalty", penalty, 1e-6, 1e6)
     samples = labelled("breast_cancer" if data is None else data, label, ignore)
     variables = [f"row {number}" for number in samples.rows]
-    return tradeoff("instance_selection", _Machine(samples, penalty), variables, ("share_of_rows", "error"))
+    return tradeoff(
+        "instance_selection",
+        _Machine(samples, penalty),
+        variables,
+        ("share_of_rows", "error"),
+        note=samples.note,
+    )
 
 
 class _Machine:

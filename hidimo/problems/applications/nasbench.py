@@ -10,6 +10,7 @@ from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem, Reference
 from hidimo.evaluation.indicators import hypervolume
 from hidimo.operators.fronts import merge
+from hidimo.tables.sheets import Sheet
 from hidimo.tables.table import Table, read_table
 
 EDGES = ("e01", "e02", "e12", "e03", "e13", "e23")  # from one node of the cell to another
@@ -28,7 +29,9 @@ def nasbench201(data: str | os.PathLike[str]) -> Problem:
     """
     if not isinstance(data, str | os.PathLike):
         raise InputError(f"problem.data must be the path of the NAS-Bench-201 table, got {data!r:.60}.")
-    measures = _measures(read_table(data, (*EDGES, "accuracy", "mflops")))
+    table = read_table(data, (*EDGES, "accuracy", "mflops"))
+    measures = _measures(table)
+    roles = {"operations": EDGES, "objectives": ("accuracy", "mflops")}
     values = 2 + (measures - measures.mean(axis=0)) / measures.std(axis=0) * [-1, 1]
 
     def objective(x: Floats) -> Floats:
@@ -51,6 +54,9 @@ def nasbench201(data: str | os.PathLike[str]) -> Problem:
         name="nasbench201",
         reference=Reference(front, _POINT, volume=hypervolume(front, _POINT)),
         describe=describe,
+        notes=[
+            Sheet.of(table).account({role: list(map(table.column, names)) for role, names in roles.items()})
+        ],
     )
 
 

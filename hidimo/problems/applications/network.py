@@ -21,7 +21,7 @@ def sparse_network(
         data: Samples, one to a row: a CSV or .npy file, an array, a data frame or `(features, labels)`.
             By default scikit-learn's breast cancer data.
         label: The column of classes, by name or by position from 1. By default the one called
-            "label" or "target", or else the last.
+            "label", "target" or "class", or else the last.
         ignore: Columns to leave out, such as identifiers.
         hidden: The number of tanh units.
         step: The size of the one gradient step that comes before each evaluation; 0 for none.
@@ -31,7 +31,9 @@ def sparse_network(
     size = hidden * (16 * len(samples.columns) + 4 * len(samples.labels))
     checks.fits_in_memory(size, f"A network of {hidden:,} hidden units", "Lower problem.hidden.")
     network = _Network(samples, hidden, step)
-    return tradeoff("sparse_network", network, network.names, ("share_of_weights", "error"), (-1, 1))
+    return tradeoff(
+        "sparse_network", network, network.names, ("share_of_weights", "error"), (-1, 1), samples.note
+    )
 
 
 class _Network:

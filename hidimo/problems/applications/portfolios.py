@@ -1,24 +1,16 @@
 """Portfolio optimisation: long and short positions with little risk and a high return."""
 
-import re
-import warnings
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from hidimo.core import checks
 from hidimo.core.arrays import Floats
-from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
 from hidimo.problems.applications.tradeoff import largest_first, sparse_product, tradeoff
 from hidimo.problems.benchmarks.subspace import instance_rng
-from hidimo.tables import numerals
-from hidimo.tables.sheets import Columns, Sheet, distinct, listed, names_among, open_sheet
-
-_TIMES = ("date", "time", "datetime", "timestamp", "day", "week", "month", "year", "period")
-_NAMES = ("name", "instrument", "ticker", "symbol", "asset", "stock")
-_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b.*|\d{4}-\d\d|.*\b[^\W\d]{3,9}\.?[ -](\d\d?,? )?\d{4}")
+from hidimo.tables.prices import read_prices
+from hidimo.tables.sheets import Columns
 
 
 def portfolio(
@@ -28,6 +20,8 @@ def portfolio(
     short: bool = True,
     n_var: int = 1000,
     seed: int = 0,
+    dates: Columns = None,
+    order: str | None = None,
 ) -> Problem:
     """One real per instrument. Minimises the variance of the log returns, and 1 − their sum.
 
@@ -40,11 +34,15 @@ def portfolio(
         ignore: Columns to leave out, by name or by position from 1.
         short: Allow negative weights.
         n_var, seed: The number of generated instruments, and their seed.
+        dates: The column of dates, or `[]` for none. Needed only where that is unclear.
+        order: "oldest_first" or "newest_first", for prices without dates that can be read.
     """
-    instruments = instruments and checks.choice("problem.instruments", instruments, ("rows", "columns"))
     bounds = (-1 if checks.flag("problem.short", short) else 0, 1)
-    prices, names = _generated(n_var, seed) if data is None else _prices(data, instruments, ignore)
-    return tradeoff("portfolio", _Holdings(prices, names), names, ("risk", "one_minus_return"), bounds)
+    if data is None:
+        (prices, names), note = _generated(n_var, seed), None
+    else:
+        prices, names, note = read_prices(data, instruments, ignore, dates, order)
+    return tradeoff("portfolio", _Holdings(prices, names), names, ("risk", "one_minus_return"), bounds, note)
 
 
 class _Holdings:
@@ -72,65 +70,3 @@ def _generated(n_var: int, seed: int) -> tuple[Floats, list[str]]:
     common = rng.normal(0.5, 0.5, (n_var, 3)) @ rng.normal(0, 0.005, (3, 50))
     own = rng.uniform(0.002, 0.02, (n_var, 1)) * rng.standard_normal((n_var, 50))
     return 100 * np.exp(np.cumsum(common + own, axis=1)), [f"instrument {j + 1}" for j in range(n_var)]
-
-
-def _prices(data: Any, instruments: str | None, ignore: Columns) -> tuple[Floats, list[str]]:
-    """One row for each instrument, oldest price first."""
-    if hasattr(data, "reset_index") and (data.index.name or data.index.dtype.kind not in "iu"):
-        data = data.reset_index()
-    sheet = open_sheet(data, [*_TIMES, *_NAMES, *names_among(listed(ignore))])
-    columns, key = sheet.without(ignore), _key_column(sheet, ignore)
-    columns = [j for j in columns if j != key]
-    across = [sheet.name(j) for j in columns]
-    down = [f"row {number}" for number in sheet.rows] if key is None else sheet.texts(key)
-    if instruments is None and key is None:
-        named = sheet.header and not _are_dates(across) and not all(map(numerals.is_number, across))
-        instruments = "columns" if named else "rows"
-    elif instruments is None:
-        instruments = "columns" if _are_dates(down) or sheet.name(key or 0).lower() in _TIMES else "rows"
-    prices = sheet.features(columns)
-    for row, k in np.argwhere(prices <= 0)[:1]:
-        raise sheet.error(row, columns[k], "is not a price above 0")
-    prices, names, times = (prices.T, across, down) if instruments == "columns" else (prices, down, across)
-    if prices.shape[1] < 3 or not len(prices):
-        raise InputError(
-            f"{sheet.source}, with instruments in {instruments}, has {prices.shape[1]} prices for each of "
-            f"{len(prices)} instruments. Give at least 3 prices, or set problem.instruments."
-        )
-    return prices[:, _chronology(sheet, times, instruments == "columns")], distinct(names)
-
-
-def _key_column(sheet: Sheet, ignore: Columns) -> int | None:
-    """The column of dates or of names, if there is one."""
-    dropped = {sheet.column(each) for each in listed(ignore)}
-    kept = [j for j in range(sheet.width) if j not in dropped]
-    headed = [j for j in kept if sheet.name(j).lower() in _TIMES + _NAMES]
-    worded = [j for j in kept[:2] if not any(map(numerals.is_number, sheet.texts(j)))]
-    return next(iter(headed + worded), None)
-
-
-def _are_dates(texts: list[str]) -> bool:
-    return 2 * sum(bool(_DATE.fullmatch(text)) for text in texts) > len(texts)
-
-
-def _chronology(sheet: Sheet, times: list[str], in_rows: bool) -> slice:
-    """Find the order of the rows in time. Reading newest-first prices forwards flips every gain."""
-    if all(time.isdecimal() for time in times):  # years, or counted periods
-        return slice(None, None, -1 if all(int(a) > int(b) for a, b in pairwise(times)) else 1)
-    if not _are_dates(times):
-        return slice(None)
-    import pandas as pd
-
-    with warnings.catch_warnings(action="ignore"):  # pandas warns when it has to guess a format
-        readings = [pd.to_datetime(times, dayfirst=flag, errors="coerce", utc=True) for flag in (False, True)]
-    readings = [dates for dates in readings if not dates.hasnans]
-    if not readings or any(dates.is_monotonic_increasing for dates in readings):
-        return slice(None)
-    if any(dates.is_monotonic_decreasing for dates in readings):
-        return slice(None, None, -1)
-    rises = readings[0][1:] > readings[0][:-1]
-    k = int(np.argmax(rises != (2 * rises.sum() >= len(rises)))) + 1
-    place = f", row {sheet.rows[k]}" if in_rows else ""
-    raise InputError(
-        f"{sheet.source}{place}: the date {times[k]!r} is out of order. Sort the prices by date."
-    )

@@ -38,13 +38,16 @@ def signal_reconstruction(
         noise, seed: The deviation of the generated measurements' noise, and the seed.
     """
     limits = None if bound is None else (-checks.positive("problem.bound", bound), bound)
+    note = None
     if data is None:
         matrix, values, entries = _generated(n_var, measurements, nonzeros, noise, seed)
         names = [f"x{j}" for j in range(matrix.shape[1])]
         middle, reach = entries.mean(), 3 * entries.std(ddof=1)
         limits = limits or (min(0, math.floor(middle - reach)), max(0, math.ceil(middle + reach)))
     else:
-        sheet, columns, target = with_target(data, observed, ignore, usual=("observed", "target"))
+        sheet, columns, target = with_target(
+            data, observed, ignore, usual=("observed", "target", "observation", "measured")
+        )
         matrix, values = sheet.features(columns), sheet.numbers([target])[:, 0]
         names = distinct([sheet.name(j) for j in columns])
         if not (values @ matrix).any():
@@ -52,8 +55,9 @@ def signal_reconstruction(
                 f"{sheet.source}: no signal explains any of {sheet.name(target)!r}. Is it all 0?"
             )
         limits = limits or _estimated_limits(matrix, values)
+        note = sheet.account({"coefficients": columns, "observed": [target]})
     fit = _Fit(matrix, values, names)
-    return tradeoff("signal_reconstruction", fit, names, ("share_of_nonzeros", "residual"), limits)
+    return tradeoff("signal_reconstruction", fit, names, ("share_of_nonzeros", "residual"), limits, note)
 
 
 class _Fit:

@@ -54,6 +54,7 @@ def svm_tuning(
         objective_names=["validation_error"],
         name="svm_tuning",
         describe=machines.describe,
+        notes=[samples.note] if samples.note and not generated else [],
     )
 
 

@@ -25,8 +25,9 @@ def tradeoff(
     variables: Sequence[str],
     objectives: tuple[str, str],
     bounds: tuple[float, float] | None = None,
+    note: str | None = None,
 ) -> Problem:
-    """Two objectives of about 0 to 1, over bits or, with `bounds`, reals."""
+    """Two objectives of about 0 to 1, over bits or, with `bounds`, reals. `note` says how data was read."""
     lower, upper = bounds or (0, 1)
     return Problem(
         application,
@@ -39,6 +40,7 @@ def tradeoff(
         name=name,
         reference=Reference(point=(1.1, 1.1), origin=(0.0, 0.0)),  # as in the paper's Table IV
         describe=application.describe,
+        notes=[note] if note else [],
     )
 
 

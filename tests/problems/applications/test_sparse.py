@@ -320,7 +320,7 @@ def test_rows_ordered_by_class_are_held_out_class_by_class():
         ("critical_nodes", "1,2\n2,3\n3,x\n", "row 3.*'x' is not a number"),
         ("critical_nodes", "a b\nb c\nc Mary Lou\n", "row 3 has 3 cells"),
         ("critical_nodes", "who,whom\nAl,Bo\nBo,Cy\n", "row 1.*problem.header"),
-        ("community_detection", "0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"),
+        ("community_detection", "0,2,3\n1,0,4\n5,6,0\n", "adjacency matrix.*problem.layout"),
         ("community_detection", "source,target\n", "no edge"),
         ("signal_reconstruction", "a,b\n1,0\n2,0\n", "all 0"),
         ("pattern_mining", "a,b,c\n1,0,1\n0,2,1\n1,1,1\n", "row 3, column 'b'"),
