@@ -12,8 +12,11 @@ defaults:
 seed: 0
 x0: null  # known designs: one list, a list of lists, or the path of a CSV file
 f0: null  # their values, if already paid for
+parallel: null  # keep so many evaluations under way, and start one as each ends
 batch_size: null  # at most so many points are evaluated at a time
-keep_points: false  # store every evaluated point in the folder
+keep_points: false  # keep every point, even of quick evaluations beyond the cap on disk
+allow_changes: false  # go on from the folder's evaluations although the method or the bounds differ
+retry_failed: false  # try the folder's failed evaluations again
 
 display:
   progress: true  # a bar, when on a terminal

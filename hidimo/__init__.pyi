@@ -8,6 +8,7 @@ from .api.minimize import minimize as minimize
 from .api.optimizer import Optimizer as Optimizer
 from .api.product import Product as Product
 from .api.result import Result as Result
+from .api.trial import Trial as Trial
 from .core.errors import EvaluationError as EvaluationError
 from .core.errors import FolderError as FolderError
 from .core.errors import HidimoError as HidimoError
@@ -17,6 +18,7 @@ from .core.errors import OrderError as OrderError
 from .core.outcome import Outcome as Outcome
 from .core.problem import Problem as Problem
 from .core.problem import Reference as Reference
+from .core.seeds import trial_seed as trial_seed
 from .core.solver import Solver as Solver
 from .core.space import Encoded as Encoded
 from .core.space import Space as Space

@@ -9,14 +9,14 @@ import yaml
 import hidimo
 from hidimo.api import catalogue
 from hidimo.evaluation import bounds, dominance, indicators
-from hidimo.runtime.storage.folder import flattened
+from hidimo.runtime.storage.changes import flattened
 
 LISTED = Path(__file__).with_name("public_surface.txt")
 
 # Users call the methods of these. Of a built-in strategy, solver or executor only the settings are public.
 OPEN_CLASSES = {name for name in hidimo.__all__ if name[0].isupper() and not name.endswith("Error")}
 # These come from hidimo, and users do not construct them.
-RETURNED = {"Analysis", "Outcome", "Product", "Progress", "Result", "Space", "Study", "Task"}
+RETURNED = {"Analysis", "Outcome", "Product", "Progress", "Result", "Space", "Study", "Task", "Trial"}
 # Typed data that one folder of hidimo hands to another.
 INTERNAL = {"details", "restarts"}
 

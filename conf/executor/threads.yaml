@@ -1,4 +1,4 @@
 _target_: hidimo.executors.Threads
-workers: null  # one per core
+workers: null  # by default parallel, or one per core
 timeout: null  # seconds after which a call is ended and fails
 retries: 0

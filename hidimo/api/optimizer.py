@@ -1,26 +1,32 @@
-"""Ask and tell: the user runs the loop."""
+"""The user runs the loop: by ask and tell, or trial by trial in any order."""
 
 import os
-import time
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
 from typing import Any
+
+import numpy as np
 
 from hidimo.api.planning import DEFAULT_STRATEGY, make_plan, with_config
 from hidimo.api.result import Result
-from hidimo.core.arrays import Floats
-from hidimo.core.errors import OrderError
+from hidimo.api.trial import Trial, trials_of
+from hidimo.core import checks
+from hidimo.core.arrays import Floats, Ints
+from hidimo.core.errors import InputError, OrderError
 from hidimo.core.measurements import Measurements
 from hidimo.core.problem import Problem
 from hidimo.core.solver import Solver
 from hidimo.core.strategy import Strategy
-from hidimo.runtime.session import Session
+from hidimo.runtime.history.trials import PENDING
+from hidimo.runtime.initial import InitialDesigns
+from hidimo.runtime.manual import ManualRun
 from hidimo.runtime.settings import EvaluationSettings
-from hidimo.runtime.storage.folder import RunFolder
 
 
 class Optimizer:
     """Hands out points and takes their values. The arguments are those of `minimize`.
+
+    `ask` and `tell` work in turn, a batch at a time. `suggest`, `observe`, `add` and `abandon` work at any
+    time, from any thread, and with a `folder` from any number of processes.
 
     With a `folder`, a new Optimizer of the same settings goes on where the last one stopped. If points
     were waiting for their values, it can be told those at once, or asked for the points again.
@@ -36,6 +42,7 @@ class Optimizer:
         seed: int = 0,
         x0: Any = None,
         f0: Any = None,
+        parallel: int | None = None,
         batch_size: int | None = None,
         front_size: int = 100,
         folder: str | os.PathLike[str] | None = None,
@@ -45,41 +52,46 @@ class Optimizer:
         reference_point: Sequence[float] | None = None,
         every: int | None = None,
         keep_points: bool = False,
+        allow_changes: bool = False,
+        retry_failed: bool = False,
     ) -> None:
         settings = EvaluationSettings(
             budget, time_limit, target, front_size, indicators, reference_point, every
         )
-        plan = make_plan(problem, strategy, solver, settings, seed, x0, f0, batch_size, keep_points)
-        self._folder = None if folder is None else RunFolder(folder)
-        with self._locked():
-            self._session = Session(with_config(plan) if self._folder else plan, self._folder)
-            self._loop = self._session.loop
-            if self.done:
-                self._session.save()
-        self._asked_at: float | None = None
+        options = batch_size, keep_points, parallel, allow_changes, retry_failed
+        plan = make_plan(problem, strategy, solver, settings, seed, x0, f0, *options)
+        self._problem = plan.problem
+        self._run = ManualRun(plan if folder is None else with_config(plan), folder)
+        self._asked = False
 
     @property
     def done(self) -> bool:
-        return self._loop.status != "running"
+        return self._run.current().status != "running"
 
     @property
     def evaluations(self) -> int:
-        return self._loop.evaluations
+        return self._run.current().history.evaluations
+
+    @property
+    def pending(self) -> list[Trial]:
+        """The trials that were handed out, by any process, and are neither observed nor abandoned."""
+        with self._run.turn() as loop:
+            ids = loop.history.having(PENDING)
+            return trials_of(loop.plan, ids, loop.points(ids))
 
     def ask(self) -> Floats:
         """The next points, (n, n_var), in the user's units."""
-        if self.done:
-            raise OrderError(
-                f"The run is over ({self._loop.status}). Check `done` before `ask`, and call `result()`."
-            )
-        if self._asked_at is not None:
-            raise OrderError(
-                "`ask` was called twice. First `tell` the values of the last points; NaN marks a failure."
-            )
-        with self._locked():
-            x = self._session.ask()
-            self._loop.journal_ask()
-        self._asked_at = time.perf_counter()
+        with self._run.turn(in_order=True) as loop:
+            if loop.status != "running":
+                raise OrderError(
+                    f"The run is over ({loop.status}). Check `done` before `ask`, and call `result()`."
+                )
+            if self._asked and len(self._run.asked()):
+                raise OrderError(
+                    "`ask` was called twice. First `tell` the values of the last points; NaN marks a failure."
+                )
+            x = self._run.ask()
+            self._asked = True
         return x
 
     def tell(self, f: Any, g: Any = None) -> None:
@@ -93,25 +105,59 @@ class Optimizer:
         Raises:
             OrderError, InputError: Nothing is changed, so the call can be mended and repeated.
         """
-        loop = self._loop
-        if loop.asked is None:
-            raise OrderError("`tell` was called with no points waiting. Call `ask` first.")
-        measured = Measurements.of(
-            loop.plan.problem, f if g is None else (f, g), len(loop.asked), "`tell` was given"
-        )
-        with self._locked():
-            if self._asked_at is None:
-                loop.ask()  # asked by an earlier process
-            else:
-                loop.objective_seconds += time.perf_counter() - self._asked_at
-            self._session.record(0, measured)
-            self._asked_at = None
-            loop.proceed()
-            self._session.save(when_cheap=not self.done)
+        with self._run.turn(in_order=True):
+            if not len(ids := self._run.asked()):
+                raise OrderError("`tell` was called with no points waiting. Call `ask` first.")
+            measured = Measurements.of(
+                self._problem, f if g is None else (f, g), len(ids), "`tell` was given"
+            )
+            self._run.answer(ids, measured)
+            self._asked = False
+
+    def suggest(self, count: int = 1) -> list[Trial]:
+        """At most `count` new trials, whatever others are pending.
+
+        There are fewer, or none, when the budget is all handed out, and while the method waits for answers:
+        those of `x0`, or the rest of a round if it works in rounds.
+        """
+        count = checks.whole("count", count)
+        with self._run.turn() as loop:
+            return trials_of(loop.plan, *self._run.suggest(count))
+
+    def observe(self, id: int | Trial, answer: Any) -> None:
+        """Give a trial's answer, as the objective would return it for one point. None marks a failure.
+
+        Giving the same answer again changes nothing.
+
+        Raises:
+            InputError, OrderError: For an unknown id, a wrong shape, or another answer than the trial has.
+        """
+        measured = Measurements.of(self._problem, answer, None, "`observe` was given")
+        with self._run.turn():
+            ids = self._known(id)
+            self._run.answer(ids[self._run.are_news(ids, measured.values)], measured)
+
+    def add(self, x: Any, answer: Any) -> None:
+        """Add a design that was never suggested, or several, as `x0` and `f0` would. It costs no budget."""
+        designs = InitialDesigns.of(self._problem, x, None)
+        if designs is None:
+            raise InputError("`add` needs a design, got None.")
+        count = None if np.ndim(x) < 2 and len(designs.x) == 1 else len(designs.x)
+        measured = Measurements.of(self._problem, answer, count, "`add` was given")
+        with self._run.turn():
+            self._run.add(designs.x, measured)
+
+    def abandon(self, id: int | Trial) -> None:
+        """Give up a trial that will not come back. It costs no budget, and a late answer is still taken."""
+        with self._run.turn():
+            self._run.abandon(self._known(id))
 
     def result(self) -> Result:
         """The front so far; the final one once `done`."""
-        return Result(**self._session.findings())
+        return Result(**self._run.findings())
 
-    def _locked(self) -> AbstractContextManager[None]:
-        return self._folder.locked() if self._folder else nullcontext()
+    def _known(self, trial: int | Trial) -> Ints:
+        number = trial.id if isinstance(trial, Trial) else checks.whole("id", trial, minimum=0)
+        if number >= self._run.session.loop.history.count:
+            raise InputError(f"No trial has the id {number}. Use the `id` of one that `suggest` gave.")
+        return np.array([number])

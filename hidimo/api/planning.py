@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xxhash
 
-from hidimo.api import catalogue
+from hidimo.api import catalogue, defaults
 from hidimo.core import checks
 from hidimo.core.errors import HidimoError, InputError, UnsuitableSolverError
 from hidimo.core.problem import Problem
@@ -18,6 +18,7 @@ from hidimo.runtime.initial import InitialDesigns
 from hidimo.runtime.plan import Plan
 from hidimo.runtime.scaling import Scaling
 from hidimo.runtime.settings import EvaluationSettings
+from hidimo.runtime.storage.changes import REQUESTS
 from hidimo.runtime.storage.files import plain
 
 DEFAULT_STRATEGY = "auto"
@@ -33,6 +34,9 @@ def make_plan(
     f0: Any,
     batch_size: int | None,
     keep_points: bool,
+    parallel: int | None = None,
+    allow_changes: bool = False,
+    retry_failed: bool = False,
 ) -> Plan:
     problem = as_problem(problem)
     settings.check(problem)
@@ -57,6 +61,9 @@ def make_plan(
         InitialDesigns.of(problem, x0, f0),
         None if batch_size is None else checks.whole("batch_size", batch_size),
         checks.flag("keep_points", keep_points),
+        None if parallel is None else checks.whole("parallel", parallel),
+        checks.flag("allow_changes", allow_changes),
+        checks.flag("retry_failed", retry_failed),
     )
 
 
@@ -87,7 +94,9 @@ def with_config(plan: Plan, composed: dict[str, Any] | None = None) -> Plan:
         "variables": _digest(problem.lower, problem.upper, problem.discrete, problem.log),
         "x0": start and _digest(start.x, [] if start.values is None else start.values),
     }
-    return replace(plan, config=plain({**config, "digest": digest}))
+    config = plain({key: value for key, value in config.items() if key not in REQUESTS} | {"digest": digest})
+    kinds = {"strategy": type(plan.strategy), "solver": type(plan.solver)}
+    return replace(plan, config=config, defaulted=defaults.keys_at_default(config, {} if composed else kinds))
 
 
 def _described(group: str, thing: Any) -> dict[str, Any]:

@@ -19,8 +19,8 @@ def progress_bar(loop: Loop, wanted: bool) -> Iterator[None]:
     class Bar(progress.Progress):
         def get_renderables(self) -> Iterable[Any]:
             for task in self.task_ids:
-                failed = f"{len(loop.errors):,} failed" if loop.errors else ""
-                self.update(task, completed=loop.evaluations, failed=failed)
+                failed = f"{loop.history.failures:,} failed" if loop.history.failures else ""
+                self.update(task, completed=loop.history.evaluations, failed=failed)
             return super().get_renderables()
 
     columns = (
@@ -33,5 +33,7 @@ def progress_bar(loop: Loop, wanted: bool) -> Iterator[None]:
     with Bar(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
     ) as bar:
-        bar.add_task(loop.plan.problem.name, total=loop.task.budget, completed=loop.evaluations, failed="")
+        bar.add_task(
+            loop.plan.problem.name, total=loop.task.budget, completed=loop.history.evaluations, failed=""
+        )
         yield

@@ -6,8 +6,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hidimo.core import checks
+from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
 from hidimo.reports import wording
+from hidimo.runtime.history import tables
 from hidimo.runtime.run_data import RunData
 from hidimo.runtime.storage import results
 from hidimo.runtime.storage.files import write_text
@@ -27,7 +33,8 @@ class Result(RunData):
         x, f, g: Designs, objectives, constraints: (n, n_var), (n, n_obj), (n, n_con).
             With one objective n is 1.
         feasible: False when no point met the constraints; the rows are then the least violating.
-        status: "finished", "target", "time_limit", "stopped", "interrupted", "failed", "error", "running".
+        status: "finished", "target", "time_limit", "stopped", "interrupted", "failed", "outage", "error"
+            or "running".
         evaluations, failures, budget: Counts. Failures are among the evaluations.
         indicators: Scores of the front, by name; `reference_point` is that of its hypervolume.
         optimizer_seconds, objective_seconds: Wall time in hidimo, and spent waiting for the objective.
@@ -58,6 +65,39 @@ class Result(RunData):
         import pandas as pd
 
         return pd.DataFrame(self.details.errors, columns=["evaluation", "reason"])
+
+    @property
+    def trials(self) -> "pd.DataFrame":
+        """A row for each trial, by id: its status, values, outputs, error, seconds and stage.
+
+        Beside the evaluations it has the designs that came with their values, and any that are unanswered.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(tables.trial_columns(self.details.trials, self.details.labels)).set_index("id")
+
+    @property
+    def designs(self) -> "pd.DataFrame":
+        """The front as a table: variables, objectives, constraints and outputs."""
+        import pandas as pd
+
+        details, values = self.details, np.hstack([self.f, self.g])
+        return pd.DataFrame(tables.design_columns(details.trials, details.labels, self.x, values))
+
+    def points(self, ids: ArrayLike | None = None) -> Floats:
+        """The point of each row of `trials`, (n, n_var); or of some ids, or of a mask over the rows.
+
+        One id gives one point, (n_var,). A point that is not kept is all NaN, and the summary says so.
+        """
+        history, n_var = self.details.trials, self.x.shape[1]
+        wanted = np.arange(history.count) if ids is None else np.asarray(ids)
+        if wanted.dtype == bool and wanted.shape == (history.count,):
+            wanted = np.flatnonzero(wanted)
+        whole = wanted.dtype.kind in "iu" or not wanted.size
+        if not whole or wanted.ndim > 1 or ((wanted < 0) | (wanted >= history.count)).any():
+            raise InputError(f"ids must be whole numbers from 0 to {history.count - 1}, got {ids!r:.60}.")
+        checks.fits_in_memory(wanted.size * n_var, f"A table of {wanted.size:,} points", "Ask for some ids.")
+        return history.points(wanted.astype(np.int64).ravel()).reshape(*wanted.shape, n_var)
 
     @cached_property
     def product(self) -> "Product | None":
@@ -136,6 +176,10 @@ class Result(RunData):
         facts.append(
             ("time", f"optimiser {self.optimizer_seconds:.3g} s, objective {self.objective_seconds:.3g} s")
         )
+        if usage := wording.worker_usage(self):
+            facts.append(("workers", usage))
+        if missing := wording.missing_points(self):
+            facts.append(("points", missing))
         return facts + ([("folder", str(self.folder))] if self.folder else [])
 
 

@@ -6,7 +6,6 @@ import signal
 import sys
 import textwrap
 from pathlib import Path
-from types import FrameType
 
 from hidimo.cli.parser import Parser
 from hidimo.core.errors import HidimoError, InputError
@@ -23,8 +22,8 @@ usage: python -m hidimo [-m] [--config-dir FOLDER] [GROUP=OPTION …] [GROUP.SET
 groups:
 {groups}
 
-other settings: seed, x0, f0, batch_size, keep_points, display.progress, display.page,
-  hydra.run.dir (the run's folder), hydra.sweep.dir (the sweep's)
+other settings: seed, x0, f0, parallel, batch_size, keep_points, allow_changes, retry_failed,
+  display.progress, display.page, hydra.run.dir (the run's folder), hydra.sweep.dir (the sweep's)
 
 flags:
   -m, --multirun            sweep over every combination of comma-separated values
@@ -85,7 +84,7 @@ def _dispatch(arguments: list[str]) -> int:
 
 def _run(flags: argparse.Namespace) -> None:
     from hidimo.experiments import running
-    from hidimo.runtime.storage.folder import JOURNAL
+    from hidimo.runtime.storage.journal import JOURNAL
 
     if resuming := flags.overrides[:1] == ["resume"]:
         if len(flags.overrides) < 2:
@@ -134,11 +133,5 @@ def _help(config_dirs: list[str]) -> str:
 
 
 def entry_point() -> None:
-    signal.signal(signal.SIGTERM, _interrupt)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a scheduler's Ctrl-C
     sys.exit(main(sys.argv[1:]))
-
-
-def _interrupt(number: int, frame: FrameType | None) -> None:
-    """SIGTERM is a scheduler's Ctrl-C. It must work in a background job too, where SIGINT is ignored."""
-    handler = signal.getsignal(signal.SIGINT)
-    (handler if callable(handler) else signal.default_int_handler)(number, frame)

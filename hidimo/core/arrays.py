@@ -13,3 +13,12 @@ CHUNK_BYTES = 2**27
 
 def rows_per_chunk(n_var: int) -> int:
     return max(1, CHUNK_BYTES // (8 * n_var))
+
+
+def with_room(array: np.ndarray, rows: int, fill: float) -> np.ndarray:
+    """The array if it has so many rows, and else a copy of at least twice its length."""
+    if rows <= len(array):
+        return array
+    larger = np.full((max(rows, 2 * len(array), 256), *array.shape[1:]), fill, array.dtype)
+    larger[: len(array)] = array
+    return larger

@@ -7,6 +7,7 @@ import numpy as np
 
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
+from hidimo.core.outcome import Outcome
 from hidimo.core.problem import Problem
 
 
@@ -18,11 +19,21 @@ class Measurements:
         values: Objectives and then constraints, (n, n_obj + n_con). A failed row is all NaN.
         errors: The reason for each failed row; its last line is the short form.
         outputs: Whatever else the objective reported for a row, as plain JSON values by name.
+        seconds: How long the call took, if that is known.
+        draws: Fingerprints of the random generators that a worker process has drawn from.
     """
 
     values: Floats
     errors: dict[int, str] = field(default_factory=dict)
     outputs: dict[int, dict[str, Any]] = field(default_factory=dict)
+    seconds: float | None = None
+    draws: tuple[str, ...] = ()
+
+    def rows(self, part: slice) -> "Measurements":
+        own = range(len(self.values))[part]
+        errors = {row - own.start: each for row, each in self.errors.items() if row in own}
+        outputs = {row - own.start: each for row, each in self.outputs.items() if row in own}
+        return Measurements(self.values[part], errors, outputs)
 
     @classmethod
     def failure(cls, problem: Problem, count: int, reason: str) -> "Measurements":
@@ -56,6 +67,11 @@ class Measurements:
         errors = {int(row): f"{source} {values[row][~finite[row]][0]}" for row in failed}
         values[failed] = np.nan
         return cls(values, errors)
+
+
+def outcome_of(problem: Problem, values: Floats) -> Outcome:
+    """Objectives and constraints in the user's signs, (n, n_obj + n_con), as a method sees them."""
+    return Outcome.of(values[:, : problem.n_obj] * problem.signs, values[:, problem.n_obj :])
 
 
 def _is_list_of_pairs(answer: Any, count: int) -> bool:

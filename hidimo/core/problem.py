@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -104,7 +105,7 @@ class Problem:
         self.discrete: Flags = np.broadcast_to(kinds != "real", self.n_var)
         self.lower, self.upper = self._bounds(lower, upper)
 
-    @property
+    @cached_property
     def signs(self) -> Floats:
         """Multiplies the user's objectives into ones to minimise, and back."""
         return np.where(self.maximize, -1.0, 1.0)

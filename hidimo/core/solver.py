@@ -24,8 +24,9 @@ class Solver(ABC):
     """A batch ask/tell search. It holds only settings, and `start` returns a working copy.
 
     A working copy has `space`, `rng`, `horizon` (the evaluations it may expect, for schedules; it can
-    be given more) and `remember`. `remember(compute)` journals the JSON-able result of a costly step,
-    so that a resumed run skips it; `compute` must neither draw from `rng` nor change the solver.
+    be given more) and `remember`. `remember(compute)` journals the result of a costly step (plain
+    values and NumPy arrays, also in tuples, lists and dicts), so that a resumed run skips it; `compute`
+    must neither draw from `rng` nor change the solver.
     """
 
     objectives: ClassVar[Literal["one", "several", "any"]] = "any"
@@ -142,3 +143,17 @@ def require(solver: Solver, ability: type, strategy: str) -> None:
         raise UnsuitableSolverError(
             f"{strategy} needs a solver that can {_ABILITIES[ability]}, which {type(solver).__name__} cannot."
         )
+
+
+def has_bypassed_override(method: object, streaming: str, *in_rounds: str) -> bool:
+    """Whether a subclass changed how a method works in rounds, which its inherited stream would ignore."""
+    for kind in type(method).__mro__:
+        if streaming in vars(kind):
+            return False
+        if any(name in vars(kind) for name in in_rounds):
+            return True
+    return False
+
+
+def is_asynchronous(solver: Solver) -> bool:
+    return isinstance(solver, Asynchronous) and not has_bypassed_override(solver, "suggest", "ask", "tell")

@@ -15,6 +15,8 @@ from hidimo.core.space import Encoded, Points, Space
 Search = Generator[Points, Outcome, None]
 AnySolver = TypeVar("AnySolver", bound=Solver)
 
+_MOST_SHARED = 2000  # selection can be quadratic in them
+
 
 @dataclass(eq=False)
 class Task:
@@ -23,7 +25,10 @@ class Task:
     Attributes:
         front_size: The most points that the answer may hold.
         parallel: How many evaluations are kept under way at once, if the run streams.
-        known: Points already evaluated when the search starts (the user's `x0`, say), best first.
+        known: The sound trials from before this search, best first: `x0`, and whatever the run has paid
+            for. Beyond 10,000 trials or 256 MiB, the best of them.
+        failed: The points of the failed trials from before this search, which are not in `known`.
+        stage: A name for what the strategy is doing, which `result.trials` shows; by default its own.
     """
 
     space: Space
@@ -37,6 +42,8 @@ class Task:
     notes: list[str] = field(default_factory=list)
     nominated: tuple[Points, Outcome] | None = None
     parallel: int = 1
+    failed: Floats | None = None
+    stage: str = ""
 
     @property
     def remaining(self) -> int:
@@ -82,7 +89,7 @@ class Stream(Protocol):
         """Take evaluated points that it did not suggest."""
 
     def conclude(self) -> None:
-        """Bring the task's records, notes and nomination up to date. The search may go on afterwards."""
+        """Bring the task's records, notes and nomination up to date. It must not change what comes next."""
 
 
 class Strategy(ABC):
@@ -108,7 +115,7 @@ class Strategy(ABC):
 
         A batch that overruns the budget is cut and never answered, and a stop rule can end the run at
         any yield, so record and nominate along the way. A search that returns early is started again
-        with the front so far as `task.known`.
+        with the trials so far as `task.known`: all of them in a small run, and else their front.
         """
 
     def stream(self, task: Task, solver: Solver) -> Stream | None:
@@ -124,6 +131,6 @@ def drive(task: Task, solver: Solver, decode: Callable[[Floats], Floats] | None 
 
 
 def share_known(task: Task, solver: Solver) -> None:
-    """Hand the known points to a solver that searches the whole space, if it can take them."""
+    """Hand the best known points to a solver that searches the whole space, if it can take them."""
     if task.known and isinstance(solver, Injectable):
-        solver.inject(*task.known)
+        solver.inject(task.known[0][:_MOST_SHARED], task.known[1][:_MOST_SHARED])

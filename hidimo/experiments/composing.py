@@ -23,7 +23,7 @@ from hidimo.core.errors import HidimoError, InputError
 from hidimo.experiments.hydra_internals import ConfigLoader, make_loader
 from hidimo.runtime.plan import Plan
 from hidimo.runtime.settings import EvaluationSettings
-from hidimo.runtime.storage.folder import flattened
+from hidimo.runtime.storage.changes import flattened
 
 GROUPS = ("problem", "strategy", "solver", "evaluation", "executor", "experiment")
 Folders = Sequence[str | os.PathLike[str]]
@@ -117,9 +117,8 @@ def build_plan(job: dict[str, Any]) -> Plan:
     strategy = build(job["strategy"], "strategy")
     solver = None if job["solver"] is None else build(job["solver"], "solver")
     start = job["x0"], job["f0"]
-    plan = make_plan(
-        problem, strategy, solver, evaluation, job["seed"], *start, job["batch_size"], job["keep_points"]
-    )
+    options = (job[key] for key in ("batch_size", "keep_points", "parallel", "allow_changes", "retry_failed"))
+    plan = make_plan(problem, strategy, solver, evaluation, job["seed"], *start, *options)
     names = {f"{group}_name": job["names"][group] for group in ("strategy", "solver") if job["names"][group]}
     return with_config(replace(plan, **names), job)
 

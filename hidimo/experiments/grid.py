@@ -20,7 +20,7 @@ from hidimo.core import checks
 from hidimo.core.errors import InputError
 from hidimo.experiments import composing, hydra_internals, naming
 from hidimo.reports.study_runs import key_of
-from hidimo.runtime.storage.folder import flattened, may_change
+from hidimo.runtime.storage.changes import flattened, may_change
 
 _LONGEST_LIST = 60  # characters; a longer one is cut, and told apart by a digest
 

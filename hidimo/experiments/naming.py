@@ -11,7 +11,7 @@ import xxhash
 
 from hidimo.core.errors import FolderError
 from hidimo.runtime.storage import results
-from hidimo.runtime.storage.folder import flattened, may_change
+from hidimo.runtime.storage.changes import flattened, may_change
 
 
 def run_name(job: dict[str, Any], settings: dict[str, Any], digits: int, longest: int | None = None) -> str:

@@ -18,7 +18,7 @@ from hidimo.core.errors import FolderError, InputError
 from hidimo.experiments import composing
 from hidimo.experiments.naming import default_run_folder
 from hidimo.runtime.storage import results
-from hidimo.runtime.storage.folder import flattened
+from hidimo.runtime.storage.changes import flattened
 
 
 def run(

@@ -10,7 +10,7 @@ from hidimo.core.errors import FolderError
 from hidimo.runtime.run_data import FINISHED
 from hidimo.runtime.storage import results
 from hidimo.runtime.storage.files import write_json, write_text
-from hidimo.runtime.storage.folder import JOURNAL
+from hidimo.runtime.storage.journal import JOURNAL
 
 FORMAT_VERSION = 1
 INDEX = "sweep.json"

@@ -11,6 +11,7 @@ _ENDINGS = {
     "time_limit": "time limit reached",
     "stopped": "stopped by the callback",
     "failed": "every evaluation failed",
+    "outage": "stopped by an outage",
     "error": "ended by an error",
     "running": "not ended",
 }
@@ -58,6 +59,18 @@ def failure_kinds(run: RunData) -> list[FailureKind]:
         groups.setdefault(text.strip().rpartition("\n")[2][:200], []).append((number, text))
     kinds = [FailureKind(len(each), each[0][0], reason, each[0][1]) for reason, each in groups.items()]
     return sorted(kinds, key=lambda kind: -kind.times)
+
+
+def worker_usage(run: RunData) -> str:
+    if not (usage := run.details.usage):
+        return ""
+    return f"{usage['workers']:,}, busy {usage['busy']:.0%} of the time. {usage['advice']}".rstrip(" .")
+
+
+def missing_points(run: RunData) -> str:
+    if not (count := run.details.points_not_kept):
+        return ""
+    return f"{count:,} trials are kept without their points; keep_points stores all, however quick or large"
 
 
 def duration(seconds: float) -> str:

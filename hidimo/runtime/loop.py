@@ -1,258 +1,317 @@
-"""The one loop. It alone scales, flips signs, counts the budget, keeps the archive and writes the journal."""
+"""The one loop. It alone turns a strategy's points into trials, counts the budget and writes the journal."""
 
-import time
+import threading
+from collections import deque
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
 
 import numpy as np
 
 from hidimo.core.arrays import Floats, Ints, rows_per_chunk
-from hidimo.core.measurements import Measurements
-from hidimo.core.outcome import Outcome
-from hidimo.core.strategy import Search, Task
+from hidimo.core.measurements import Measurements, outcome_of
+from hidimo.core.strategy import Task
 from hidimo.runtime.archive import Archive
-from hidimo.runtime.batch import Batch, Verbatim, expansion
-from hidimo.runtime.initial import InitialDesigns
+from hidimo.runtime.batch import Batch
+from hidimo.runtime.clock import Clock
+from hidimo.runtime.front import RunningFront
+from hidimo.runtime.history.keeping import Keeper
+from hidimo.runtime.history.known import MOST_KNOWN, best_trials
+from hidimo.runtime.history.memos import Memos
+from hidimo.runtime.history.points import SURE_BYTES, PointStore
+from hidimo.runtime.history.trials import SLOW_SECONDS, History, answer_fields, digest_text, digests, spans
 from hidimo.runtime.plan import Plan
-from hidimo.runtime.run_data import Snapshot
-from hidimo.runtime.storage.journal import Journal, digests
-
-_SNAPSHOTS = 50  # per budget, unless `every` says otherwise
+from hidimo.runtime.searches import Rounds, Streaming, stream_of
+from hidimo.runtime.storage.arrays import ArrayFile
+from hidimo.runtime.storage.journal import Journal, Record, in_order_of_learning
 
 
 class DivergedError(Exception):
-    """A replay asked for other points than those in the journal."""
+    """A replay gave other points than those in the journal."""
 
 
 class Loop:
-    """Turns a strategy's generator into `ask` and `record`.
+    """Everything that happens is a record, which is journalled and then followed.
 
-    A run is a function of its seed and the values told, so `begin` resumes by letting the journal answer.
+    A run is a function of its seed and its records, so following them again resumes it.
 
     Attributes:
         status: "running", or why the run ended.
-        asked: The rows of the batch that the last `ask` handed out, until all are recorded.
+        search: None until `start`. Answers that no search waits for still join the history and the front.
+        atomic: A context that keeps signals out, for the moments in which a record takes effect.
     """
 
-    def __init__(self, plan: Plan, journal: Journal | None = None) -> None:
-        self.plan, self.journal = plan, journal
-        problem = plan.problem
-        self.task = Task(
-            plan.scaling.space,
-            np.random.default_rng(plan.seed),
-            plan.settings.budget,
-            plan.settings.front_size,
-        )
-        self.archive = Archive.empty(problem.n_obj, problem.n_con)
+    def __init__(
+        self, plan: Plan, clock: Clock, journal: Journal | None = None, history: History | None = None
+    ) -> None:
+        self.plan, self.clock, self.journal = plan, clock, journal
+        problem, settings = plan.problem, plan.settings
+        arrays = journal.arrays if journal else ArrayFile()
+        self.history = history or History(problem.n_obj + problem.n_con, PointStore(problem.n_var, arrays))
+        self.front = RunningFront(plan, self.history)
+        self.task = Task(plan.scaling.space, self._generator(), settings.budget, settings.front_size)
+        self.search: Rounds | Streaming | None = None
         self.status = "running"
-        self.asked: Ints | None = None
-        self.errors = list(journal.errors) if journal else []
-        self.snapshots: list[Snapshot] = []
-        self.objective_seconds = journal.objective_seconds if journal else 0.0
-        self._signs = problem.signs
-        self._block = min(plan.batch_size or 2**62, rows_per_chunk(problem.n_var))
-        self._batch, self._number = Batch(np.empty((0, 0)), np.array, problem.n_obj + problem.n_con), 0
-        self._began, self._earlier_seconds = time.perf_counter(), journal.seconds if journal else 0.0
-        self._replayed_seconds: float | None = None
-        self._unanswered = 0
+        self.atomic: AbstractContextManager[Any] = nullcontext()
+        self.known_x = np.empty((0, problem.n_var))
+        self.block = min(plan.batch_size or 2**62, rows_per_chunk(problem.n_var))
+        self._keeper = Keeper(plan, self.history)
+        self.memos = Memos(arrays, self._write, self._keeper.room)
+        self._arrived: deque[Record] = deque()
+        self._lock = threading.RLock()
+        self._closed = False
 
     @property
-    def evaluations(self) -> int:
-        return self.task.spent + self._batch.count
+    def streaming(self) -> bool:
+        return isinstance(self.search, Streaming)
 
     @property
-    def seconds(self) -> float:
-        return self._earlier_seconds + time.perf_counter() - self._began
+    def room(self) -> int:
+        """How many more trials the budget allows."""
+        return self.task.budget - self.history.evaluations - self.history.outstanding
 
-    def begin(self, start: InitialDesigns | None) -> None:
-        """Run up to the first point that needs evaluating."""
-        if journal := self.journal:
-            self.task.budget = journal.budgets[0]
-            self.task.remember = lambda compute: journal.remember(self._number + 1, compute)
-        self._search = self._searches(start)
-        if self.task.remaining or (start and start.values is not None):
-            self._draw(None)
-        self._advance()
-        if self.journal and self.journal.evaluated:
-            raise DivergedError
+    def commit(self, record: Record) -> None:
+        """Make something happen other than a suggestion or an answer."""
+        self._write(record)
+        self.follow(record)
 
-    def ask(self) -> Floats:
-        """The next points, in the user's units; the same again until they are recorded."""
-        if self.asked is None:
-            self.asked = self._batch.next_rows(self.task.remaining, self._block)
-        x = self._batch.points(self.asked)
-        self._digests = digests(x) if self.journal else []
-        self._unanswered = len(x)
+    def addition(self, x: Floats, measured: Measurements | None, stage: str) -> Record:
+        """The record for designs of the user's. With their values they cost no budget."""
+        record = self._new_trials("added", x, stage) | {"points": self.history.store.write_whole(x)}
+        if measured is None:
+            self._keeper.export(record["first"], x)
+        return record | answer_fields(measured) if measured else record
+
+    def suggest(self, count: int) -> tuple[Ints, Floats]:
+        """At most `count` new trials: their ids, and their points in the user's units."""
+        assert self.search
+        first, count = self.history.count, min(count, self.block, self.room)
+        if count > 0:
+            self.search.advance()
+            codes, expand = self.search.propose(count)
+        if count <= 0 or not (len(codes) or self.streaming):
+            return np.arange(0), self.known_x[:0]
+        x = expand(codes) if len(codes) else self.known_x[:0]
+        record = self._new_trials("suggested", x, self.task.stage or self.plan.strategy_name)
+        if self.streaming and len(x) < count:
+            record["wanted"] = count
+        with self.atomic:
+            if len(x) and (block := self._keeper.write(first, x, codes, expand)):
+                record["points"] = block
+                self._keeper.export(first, x)
+            with self._lock:
+                self._write(record | {"unseen": len(self._arrived)} if self._arrived else record)
+            self.history.apply(record)
+        return np.arange(first, first + len(x)), x
+
+    def points(self, ids: Ints) -> Floats:
+        """The points of unanswered trials; NaN where neither the history nor the search has them."""
+        x = self.history.points(ids)
+        for row in np.flatnonzero(np.isnan(x[:, 0])):
+            if self.search and (batch := self.search.awaited(int(ids[row]), 1)):
+                x[row] = batch[1](batch[0])[0]
         return x
 
-    def journal_ask(self) -> None:
-        """Note what was handed out, so that another process can be told its values."""
-        if self.journal and self.asked is not None:
-            self.journal.append("asked", batch=self._number, rows=self.asked.tolist(), digests=self._digests)
+    def receive(self, first: int, measured: Measurements) -> None:
+        """Journal the answers of the trials from `first` on. Any thread may call this; `learn` comes next."""
+        record = {"kind": "answered", "first": first, **answer_fields(measured)}
+        if measured.seconds is not None:
+            record["seconds"] = round(measured.seconds, 7)
+        with self.atomic, self._lock:
+            if not self._closed:
+                record["clock"] = self.clock.read()
+                self._write(record)
+                self._arrived.append(record)
 
-    def record(self, first: int, measured: Measurements) -> None:
-        """Take the answers for the asked points from number `first` on. Each is given once, in any order."""
-        assert self.asked is not None
-        part = slice(first, first + len(measured.values))
-        rows = self.asked[part]
-        errors = [(self.task.spent + int(rows[k]), reason) for k, reason in measured.errors.items()]
-        if self.journal:
-            values = measured.values.tolist()
-            for k in measured.errors:
-                values[k] = None
-            self.journal.append(
-                "evaluated",
-                batch=self._number,
-                rows=rows.tolist(),
-                digests=self._digests[part],
-                values=values,
-                seconds=round(self.seconds, 6),
-                objective_seconds=round(self.objective_seconds, 6),
-                **({"errors": errors} if errors else {}),
-            )
-        self._batch.answer(rows, measured.values)
-        self.errors += errors
-        self._replayed_seconds = None
-        self._unanswered -= len(rows)
+    def learn(self) -> None:
+        """Follow the answers that have been received."""
+        while self._arrived:
+            with self.atomic:
+                record = self._arrived.popleft()
+                first, count = record["first"], len(record["values"])
+                if record.get("seconds", 0) > SLOW_SECONDS * count and self.search:
+                    self._keep_late(first, self.search.awaited(first, count), slow=True)
+                self.follow(record)
 
-    def proceed(self) -> None:
-        """Move on once every asked point is recorded, and apply the stop rules."""
-        if not self._unanswered:
-            self.asked = None
-            self._advance()
-        if self.status == "running" and self.out_of_time():
+    def close(self) -> None:
+        """Take no more answers: what still comes is from calls that are being ended."""
+        with self._lock:
+            self._closed = True
+
+    def proceed(self, timed: bool = True) -> None:
+        """Let the search move on, and apply the stop rules; the time limit only if `timed`."""
+        if self.status != "running":
+            return
+        if (self.streaming or not self.history.outstanding) and self._on_target():
+            self.status = "target"
+            return
+        if self.search:
+            self.search.advance()
+        if self.history.evaluations >= self.task.budget or (self.search and self.search.ended):
+            self.status = "finished"
+        elif timed and self.out_of_time():
             self.status = "time_limit"
 
     def out_of_time(self) -> bool:
         limit = self.plan.settings.time_limit
-        return limit is not None and time.perf_counter() - self._began >= limit
+        return limit is not None and self.clock.own_seconds >= limit
 
     def everything(self) -> Archive:
-        """The archive with the answered part of the current batch, which joins it only when whole."""
-        batch = self._batch
-        return (
-            self.archive.plus(batch.codes, batch.expand, self._outcome(batch.values))
-            if batch.count
-            else self.archive
-        )
+        """The front of all that has been answered."""
+        return self.search.everything() if self.search else self.front.archive
 
-    def answer(self) -> Archive:
-        """The front to report: the strategy's nomination if it made a sound one, and else the archive's."""
-        best = self.everything()
-        if self.task.nominated:
-            points, outcome = self.task.nominated
-            codes, expand = expansion(points, self.plan.scaling)
-            chosen = Archive.empty(self.task.space.n_obj, self.task.space.n_con)
-            chosen = chosen.plus(codes, lambda rows: self._restore(expand(rows)), outcome)
-            best = chosen if chosen.feasible else best
-        return best.thinned(self.plan.settings.front_size)
+    def replay(self, records: list[Record]) -> None:
+        """Follow the journal's records. Only the search since the last restart is run again."""
+        restart = max((k for k, each in enumerate(records) if each["kind"] == "restart"), default=-1)
+        if restart >= 0:
+            self.recall(records[: restart + 1])
+            self.task.budget = self.history.latest["settings"]["budget"]
+            self.front.rebuild(self.task.budget)
+        records = in_order_of_learning(records[restart + 1 :])
+        for record in records:
+            if record["kind"] == "memo":
+                self.memos.offer(record, current=True)
+        for record in records:
+            self.follow(record)
+        self.clock.catch_up(*self.history.elapsed)
+        self.proceed(timed=False)
 
-    def _searches(self, start: InitialDesigns | None) -> Search:
-        """The known designs, and then the strategy, again and again if it ends before the budget does."""
-        task = self.task
-        if start:
-            if start.values is None:
-                outcome = yield Verbatim(start.x, np.array)
-            else:
-                outcome = self._outcome(start.values)
-                self.archive = self.archive.plus(start.x, np.array, outcome)
-            self._know(start.x, outcome)
-        while task.remaining:
-            before = task.spent
-            yield from self.plan.strategy.search(task, self.plan.solver)
-            if not self.plan.strategy.restarts:
-                self.status = "finished"
-                return
-            if task.spent == before:
-                raise RuntimeError(f"{type(self.plan.strategy).__name__} ended without evaluating a point.")
-            if task.remaining:
-                n_var = self.plan.problem.n_var
-                front = self.archive.thinned(min(self.plan.settings.front_size, rows_per_chunk(n_var)))
-                self._know(front.points(n_var), front.outcome)
+    def recall(self, records: Iterable[Record]) -> None:
+        """Take the records of searches that are over into the history."""
+        for record in records:
+            if record["kind"] == "memo":
+                self.memos.offer(record, current=False)
+            self.history.apply(record)
+        self.clock.catch_up(*self.history.elapsed)
 
-    def _know(self, x: Floats, outcome: Outcome) -> None:
-        if sound := int((~outcome.failed).sum()):
-            order = outcome.order()[:sound]
-            self._known_x = x[order]
-            self.task.known = (self.plan.scaling.to_unit(self._known_x), outcome[order])
+    def follow(self, record: Record) -> None:
+        """Let a record take effect.
 
-    def _restore(self, x: Floats) -> Floats:
-        """Known designs exactly as they were given: the trip through the unit box can change a last bit."""
-        if self.task.known:
-            for given, returned in zip(
-                self._known_x, self.plan.scaling.to_user(self.task.known[0]), strict=True
-            ):
-                x[(x == returned).all(axis=1)] = given
-        return x
+        Raises:
+            DivergedError: If the search does not suggest what the record holds.
+        """
+        kind, search = record["kind"], self.search
+        # A whole batch is answered as late as can be, so that a replay does it under a raised budget.
+        if search and kind not in ("settings", "points", "asked", "usage"):
+            search.advance()
+        if kind == "suggested":
+            self._suggest_again(record)
+            return
+        self.history.apply(record)
+        if "values" in record:
+            self._route(record["first"], len(record["values"]))
+        elif kind == "settings":
+            self.task.budget = record["budget"]
+            if self.streaming and record["parallel"]:
+                self.task.parallel = record["parallel"]
+        elif kind == "start":
+            self._start(record["parallel"])
+        elif kind == "reopened" and search:
+            for trial in record["ids"]:
+                search.reopen(trial)
+        elif kind == "abandoned" and search:
+            for trial in record["ids"]:
+                if search.awaited(trial, 1):
+                    search.observe(trial, self.history.values[trial : trial + 1])
 
-    def _advance(self) -> None:
-        while self._batch.count == len(self._batch) > 0:
-            batch, outcome = self._batch, self._outcome(self._batch.values)
-            self.archive = self.archive.plus(batch.codes, batch.expand, outcome).bounded(
-                self.plan.settings.front_size
-            )
-            self._batch = Batch(batch.codes[:0], batch.expand, batch.values.shape[1])
-            self.task.spent += len(batch)
-            self._take_snapshot()
-            if not (self.journal and self.journal.evaluated) and self._on_target():
-                self.status = "target"
-                return
-            self._draw(outcome)
-        if self.asked is None and self._batch.count % self._block == 0 and self._on_target():
-            self.status = "target"
-        elif self.evaluations >= self.task.budget:
-            self.status = "finished"
+    def _route(self, first: int, count: int) -> None:
+        """Give new answers to the search that waits for them, or else to the front."""
+        search, history = self.search, self.history
+        if search and search.awaited(first, count):
+            search.observe(first, history.values[first : first + count])
+            return
+        ids = np.arange(first, first + count)
+        if search and count > 1 and any(search.awaited(trial, 1) for trial in ids.tolist()):
+            for trial in ids.tolist():
+                self._route(trial, 1)
+            return
+        for part, x in history.chunks(ids[history.usable(ids)]):
+            sound = ~np.isnan(x[:, 0])
+            outcome = outcome_of(self.plan.problem, history.values[part[sound]])
+            self.front.add((part[sound, None], self.front.stored), outcome, self.task.budget)
+            if search and sound.any():
+                search.inject(x[sound], outcome)
 
-    def _draw(self, outcome: Outcome | None) -> None:
-        while True:
-            try:
-                points = self._search.send(outcome)  # type: ignore[arg-type]
-            except StopIteration:
-                return
-            if len(points):
-                break
-            outcome = self._outcome(self._batch.values)
-        self._batch = Batch(*expansion(points, self.plan.scaling), self._batch.values.shape[1])
-        self._number += 1
+    def _start(self, parallel: int | None) -> None:
+        """Start a search from the history: as a stream, if `parallel` is given and the method has one."""
+        plan, task, history = self.plan, self.task, self.history
+        self.front.rebuild(task.budget)
+        task.spent, task.rng, task.parallel = history.evaluations, self._generator(), parallel or 1
         if self.journal:
-            self.task.budget = self.journal.budgets.get(self._number, self.task.budget)
-            self._replay(self.journal)
+            task.remember = self.memos.remember
+        self._share_history()
+        if parallel and (stream := stream_of(plan, task)) is not None:
+            self.search = Streaming(plan, task, history, self.front, stream)
+        else:
+            task.rng, task.parallel = self._generator(), 1
+            self.search = Rounds(plan, task, history, self.front, self._share_again)
+            self.search.advance()
 
-    def _replay(self, journal: Journal) -> None:
-        records = journal.evaluated.get(self._number, [])
-        asked = journal.asked.pop(self._number, None)
-        claims = sorted(
-            pair
-            for record in records + ([asked] if asked else [])
-            for pair in zip(record["rows"], record["digests"], strict=True)
-        )
-        limit = rows_per_chunk(self.plan.problem.n_var)
-        for start in range(0, len(claims), limit):
-            rows, expected = zip(*claims[start : start + limit], strict=True)
-            if rows[-1] >= len(self._batch) or digests(self._batch.points(np.array(rows))) != list(expected):
+    def _generator(self) -> np.random.Generator:
+        restart = "restart" in self.history.latest
+        return np.random.default_rng([self.plan.seed, self.history.count] if restart else self.plan.seed)
+
+    def _share_history(self) -> None:
+        if self.history.count:
+            self.known_x, outcome, failed = best_trials(self.history, self.plan.problem)
+            to_unit = self.plan.scaling.to_unit
+            self.task.known = (to_unit(self.known_x), outcome) if len(outcome) else None
+            self.task.failed = to_unit(failed) if len(failed) else None
+
+    def _share_again(self) -> None:
+        """Which points a large run keeps depends on its timing, and that must not decide a seed's result."""
+        n_var = self.plan.problem.n_var
+        if self.history.count <= min(MOST_KNOWN, SURE_BYTES // (8 * n_var)):
+            self._share_history()
+        elif len(front := self.front.archive.thinned(min(self.task.front_size, rows_per_chunk(n_var)))):
+            front = front[front.outcome.order()]
+            self.known_x = front.points(n_var)
+            self.task.known = (self.plan.scaling.to_unit(self.known_x), front.outcome)
+
+    def _suggest_again(self, record: Record) -> None:
+        assert self.search
+        codes, expand = self.search.propose(record.get("wanted", record["count"]))
+        if len(codes) != record["count"]:
+            raise DivergedError
+        self.history.apply(record)
+        step = rows_per_chunk(self.plan.problem.n_var)
+        for start in range(0, len(codes), step):
+            first, x = record["first"] + start, expand(codes[start : start + step])
+            stored = self.history.digests[first : first + len(x)]
+            if ((stored != 0) & (stored != digests(x))).any():
                 raise DivergedError
-        blank = [np.nan] * self._batch.values.shape[1]
-        for record in journal.evaluated.pop(self._number, []):
-            self._batch.answer(np.array(record["rows"]), np.array([row or blank for row in record["values"]]))
-            self._replayed_seconds = record["seconds"]
-        if asked:
-            self.asked = np.array(asked["rows"])
+            self._keep_late(first, (codes[start : start + step], expand), x)
 
-    def _outcome(self, values: Floats) -> Outcome:
-        n_obj = len(self._signs)
-        return Outcome.of(values[:, :n_obj] * self._signs, values[:, n_obj:])
+    def _keep_late(
+        self, first: int, batch: Batch | None, x: Floats | None = None, slow: bool = False
+    ) -> None:
+        """Keep points that were not kept when they were suggested, if there is room now."""
+        if batch is None:
+            return
+        codes, expand = batch
+        missing = np.flatnonzero(~self.history.store.holds(np.arange(first, first + len(codes))))
+        for rows in (missing[span] for span in spans(missing)):
+            points, start = expand(codes[rows]) if x is None else x[rows], first + int(rows[0])
+            if block := self._keeper.write(start, points, codes[rows], expand, slow):
+                record = {"kind": "points", "first": start, "count": len(rows), "points": block}
+                self._write(record)
+                self.history.apply(record)
+
+    def _new_trials(self, kind: str, x: Floats, stage: str) -> Record:
+        record = {"kind": kind, "first": self.history.count, "count": len(x)}
+        if stage != self.history.stage:
+            record["stage"] = stage
+        if self.journal:
+            record["digests"] = digest_text(x)
+        return record
+
+    def _write(self, record: Record) -> None:
+        if self.journal:
+            with self.atomic, self._lock:
+                self.journal.append(record)
 
     def _on_target(self) -> bool:
-        if self.plan.settings.target is None or not (best := self.everything()).feasible:
+        settings, problem = self.plan.settings, self.plan.problem
+        if settings.target is None or not (best := self.everything()).feasible:
             return False
-        return self.plan.settings.reached(
-            best.thinned(self.plan.settings.front_size).outcome.f * self._signs, self.plan.problem
-        )
-
-    def _take_snapshot(self) -> None:
-        every = self.plan.settings.every or max(self.task.budget // _SNAPSHOTS, 1)
-        if self.archive.feasible and (
-            not self.snapshots or self.task.spent // every > self.snapshots[-1].evaluations // every
-        ):
-            size = self.plan.settings.front_size
-            front = self.archive.thinned(size) if len(self.archive) > 10 * size else self.archive
-            seconds = self._replayed_seconds or self.seconds
-            self.snapshots.append(Snapshot(self.task.spent, seconds, front.outcome.f * self._signs))
+        return settings.reached(best.thinned(settings.front_size).outcome.f * problem.signs, problem)

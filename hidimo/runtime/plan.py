@@ -13,7 +13,12 @@ from hidimo.runtime.settings import EvaluationSettings
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Checked settings. `config` is their plain form, which a run folder stores and compares."""
+    """Checked settings. `config` is their plain form, which a run folder stores and compares.
+
+    Attributes:
+        defaulted: The dotted keys of `config` that have their default, and so may be new to a folder.
+        in_sweep: Whether the run is one of many, which lowers the cap on its points.
+    """
 
     problem: Problem
     scaling: Scaling
@@ -26,4 +31,9 @@ class Plan:
     start: InitialDesigns | None = None
     batch_size: int | None = None
     keep_points: bool = False
+    parallel: int | None = None
+    allow_changes: bool = False
+    retry_failed: bool = False
+    in_sweep: bool = False
+    defaulted: frozenset[str] = frozenset()
     config: dict[str, Any] = field(default_factory=dict)

@@ -10,6 +10,8 @@ from hidimo.core.arrays import Floats
 from hidimo.evaluation.indicators import hypervolume_is_exact
 from hidimo.evaluation.scoring import IndicatorReference, point_beyond
 from hidimo.operators.fronts import thin
+from hidimo.runtime.history.labels import Labels
+from hidimo.runtime.history.trials import History
 
 FINISHED = ("finished", "target", "time_limit")
 
@@ -31,6 +33,8 @@ class RunDetails:
         records: The strategy's tables, as rows in the user's terms.
         make_reference: What scores are measured against, or a function that returns it.
         stored_scores: The final scores and their history, if the run was read from a folder.
+        make_trials: Every trial of the run, or a function that reads them.
+        usage: How many `workers` there were, the share of time they were `busy`, and any `advice`.
     """
 
     errors: list[tuple[int, str]]
@@ -39,7 +43,15 @@ class RunDetails:
     front_size: int
     make_reference: IndicatorReference | Callable[[], IndicatorReference]
     indicator_names: Sequence[str] | None
+    labels: Labels
+    make_trials: History | Callable[[], History]
+    points_not_kept: int = 0
+    usage: dict[str, Any] | None = None
     stored_scores: tuple[dict[str, float], list[dict[str, float]]] | None = None
+
+    @cached_property
+    def trials(self) -> History:
+        return self.make_trials() if callable(self.make_trials) else self.make_trials
 
     @cached_property
     def given_reference(self) -> IndicatorReference:

@@ -12,7 +12,7 @@ class Scaling:
     """Bounds and zero are hit exactly, integers get equal cells, and fixed variables are left out."""
 
     def __init__(self, problem: Problem) -> None:
-        self._template = problem.lower
+        self.problem, self._template = problem, problem.lower
         free = problem.lower < problem.upper
         self.free = np.flatnonzero(free) if free.any() else np.zeros(1, np.int64)
         self._lower, self._upper = lower, upper = problem.lower[self.free], problem.upper[self.free]

@@ -1,140 +1,217 @@
-"""A loop together with its folder: resuming, saving along the way, and gathering the result."""
+"""A loop together with its folder: resuming, going on from the history, and saving along the way."""
 
 import time
 import warnings
-from functools import partial
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from hidimo.core.arrays import Floats
+from hidimo.core.arrays import Floats, Ints
+from hidimo.core.errors import FolderError, HidimoError
 from hidimo.core.measurements import Measurements
+from hidimo.core.strategy import Task
+from hidimo.runtime.clock import Clock
+from hidimo.runtime.findings import findings
+from hidimo.runtime.history.trials import FAILED, History, digests
 from hidimo.runtime.initial import InitialDesigns
 from hidimo.runtime.loop import DivergedError, Loop
 from hidimo.runtime.plan import Plan
-from hidimo.runtime.records import in_users_terms
-from hidimo.runtime.run_data import RunData, RunDetails, Snapshot
-from hidimo.runtime.storage import results
-from hidimo.runtime.storage.files import plain
+from hidimo.runtime.run_data import RunData
+from hidimo.runtime.searches import stream_of
+from hidimo.runtime.storage import results, version1
+from hidimo.runtime.storage.changes import in_words
+from hidimo.runtime.storage.files import optional, plain
 from hidimo.runtime.storage.folder import RunFolder
+from hidimo.runtime.storage.journal import Record
 
 _SAVE_EVERY = 10.0  # seconds; longer where saving would take more than a fiftieth of the time
-
-RESTARTED = (
-    "The journal's points could not be repeated (another version, or another BLAS), "
-    "so the search went on from the stored front after {} evaluations."
-)
+_NOT_REPEATED = "a replay did not repeat its points ({})"
 
 
 class Session:
     """With a folder, the caller holds its lock during every call."""
 
     def __init__(self, plan: Plan, folder: RunFolder | None) -> None:
-        self.plan, self.folder = plan, folder
+        self.plan, self.folder, self.clock = plan, folder, Clock()
         self._saved_at, self._save_seconds = time.monotonic(), 0.0
-        if folder is None:
-            self.loop = Loop(plan)
-            self.loop.begin(plan.start)
-            return
-        self._journal = folder.open(plan)
-        try:
-            self._replay(folder)
-        except DivergedError:
-            self._restart(folder)
-            self._replay(folder)
-        if not folder.has_result():
+        self._streams: bool | None = None
+        if folder:
+            self._resume(folder, first=True)
+        else:
+            self.loop = Loop(plan, self.clock)
+        if plan.start:
+            self._add_initial(plan.start)
+        if plan.retry_failed:
+            self._reopen_failures()
+        self.loop.status = "running"
+        self.loop.proceed(timed=False)
+        if plan.parallel:
+            self.prefer_stream()
+        if folder and not folder.has_result():
             self.save()
             self._save_seconds = 0.0
 
-    def ask(self) -> Floats:
-        x = self.loop.ask()
-        if self.folder and self.plan.keep_points and self.loop.asked is not None:
-            self.folder.keep_points(self.loop.task.spent + self.loop.asked, x)
-        return x
+    def catch_up(self, anew: bool = False) -> None:
+        """Follow what other processes have journalled. `anew` replays it all, as after an interruption."""
+        assert self.folder and self.loop.journal
+        records = [] if anew else list(self.loop.journal.read())
+        if not anew and not any(each["kind"] in ("settings", "restart") for each in records):
+            with suppress(DivergedError):
+                self.loop.replay(records)
+                return
+        self._resume(self.folder, first=False)
 
-    def record(self, first: int, measured: Measurements) -> None:
-        self.loop.record(first, measured)
-        if self.folder and time.monotonic() - self._saved_at > max(_SAVE_EVERY, 50 * self._save_seconds):
-            self.save()
+    def start(self, parallel: int | None) -> None:
+        self.loop.commit({"kind": "start", "parallel": parallel})
 
-    def save(self, data: RunData | None = None, when_cheap: bool = False) -> None:
-        """Write the result. `when_cheap` skips that if it would take a tenth of the time since the last."""
-        began = time.monotonic()
-        if self.folder and not (when_cheap and began - self._saved_at < 10 * self._save_seconds):
-            results.write(data or RunData(**self.findings()), self.folder.path)
+    def prefer_stream(self) -> None:
+        """End a search in rounds if its method can stream, so that the next start does."""
+        loop, plan = self.loop, self.plan
+        if loop.search and not loop.streaming and loop.status == "running":
+            if self._streams is None:
+                trial_task = Task(plan.scaling.space, np.random.default_rng(0), loop.task.budget)
+                self._streams = stream_of(plan, trial_task) is not None
+            if self._streams:
+                self._restart(loop.history, "it was asked to stream", loop, RunData(**self.findings()))
+
+    def with_points(self, ids: Ints) -> tuple[Ints, Floats]:
+        """Unanswered trials with their points. One whose point is lost is given up."""
+        x = self.loop.points(ids)
+        if (lost := np.isnan(x[:, 0])).any():
+            self.loop.commit({"kind": "abandoned", "ids": ids[lost].tolist()})
+        return ids[~lost], x[~lost]
+
+    def findings(self) -> dict[str, Any]:
+        return findings(self.loop, self.folder.path if self.folder else None)
+
+    def save_if_due(self, eager: bool = False) -> None:
+        """Save every ten seconds; if `eager`, whenever that takes under a tenth of the time."""
+        if self.folder:
+            pause = 10 * self._save_seconds if eager else max(_SAVE_EVERY, 50 * self._save_seconds)
+            if time.monotonic() - self._saved_at >= pause:
+                self._saved_at = time.monotonic()
+                with optional():  # the journal holds it all
+                    self.save()
+
+    def save(self, data: RunData | None = None) -> None:
+        if self.folder and (journal := self.loop.journal):
+            began = time.monotonic()
+            journal.sync()
+            results.write(
+                data or RunData(**self.findings()), self.folder.path, journal.size, self.plan.in_sweep
+            )
             self._saved_at = time.monotonic()
             self._save_seconds = self._saved_at - began
 
-    def findings(self) -> dict[str, Any]:
-        """The fields of a `RunData`, as things stand."""
-        plan, loop, problem = self.plan, self.loop, self.plan.problem
-        front = loop.answer()
-        x, f = front.points(problem.n_var), front.outcome.f * problem.signs
-        answers = [problem.describe(row.copy()) for row in x] if problem.describe else []
-        snapshots = [each for each in loop.snapshots if each.evaluations < loop.evaluations]
-        return {
-            "x": x,
-            "f": f,
-            "g": front.outcome.g,
-            "feasible": front.feasible,
-            "status": loop.status,
-            "evaluations": loop.evaluations,
-            "failures": len(loop.errors),
-            "budget": loop.task.budget,
-            "seed": plan.seed,
-            "optimizer_seconds": max(loop.seconds - loop.objective_seconds, 0.0),
-            "objective_seconds": loop.objective_seconds,
-            "problem": problem.name,
-            "strategy": plan.strategy_name,
-            "solver": plan.solver_name,
-            "variable_names": problem.variable_names,
-            "objective_names": problem.objective_names,
-            "maximize": problem.maximize.tolist(),
-            "front_size": plan.settings.front_size,
-            "notes": list(loop.task.notes),
-            "answers": answers,
-            "config": plan.config,
-            "folder": self.folder.path if self.folder else None,
-            "details": RunDetails(
-                errors=sorted(loop.errors),
-                records={
-                    name: [in_users_terms(row, problem, plan.scaling) for row in rows]
-                    for name, rows in loop.task.records.items()
-                },
-                snapshots=snapshots + [Snapshot(loop.evaluations, loop.seconds, f)] * front.feasible,
-                front_size=plan.settings.front_size,
-                make_reference=partial(plan.settings.indicator_reference, problem),
-                indicator_names=plan.settings.indicators,
-            ),
-        }
+    def _resume(self, folder: RunFolder, first: bool) -> None:
+        """Replay the journal; if that fails, or the settings have changed, go on from its history."""
+        plan = self.plan
+        journal, records, changes = folder.open(plan, first)
+        settings = {"kind": "settings", "budget": plan.settings.budget, "parallel": plan.parallel}
+        settings["config"] = plan.config
+        if records[0]["format_version"] == 1:
+            initial = None if changes else plan.start
+            addition = initial and Loop(plan, self.clock, journal).addition(initial.x, _known(initial), "x0")
+            records = folder.migrate(journal, records, plan, addition)
+        stored = next((each for each in reversed(records) if each["kind"] == "settings"), None)
+        if first and not changes and settings != stored:
+            journal.append(settings)
+            records.append(settings)
+        self.loop = replayed = Loop(plan, self.clock, journal)
+        cause = f"of a change of {in_words(changes)}"
+        if not changes:
+            try:
+                replayed.replay(records)
+                return
+            except (HidimoError, MemoryError):
+                raise
+            except DivergedError:
+                cause = _NOT_REPEATED.format("another version, processor or BLAS")
+            except Exception as error:  # as when a later release stumbles over an earlier one's memo
+                cause = _NOT_REPEATED.format(f"{type(error).__name__}: {error}")
+        self.loop = Loop(plan, self.clock, folder.journal())
+        assert self.loop.journal
+        self.loop.recall(self.loop.journal.read())
+        result = None
+        with suppress(FolderError):
+            result = RunData(**results.read(folder.path))
+        note = self._restart(self.loop.history, cause, replayed, result, settings if changes else None)
+        if not changes and self.loop.status == "running":
+            warnings.warn(note, stacklevel=5)
 
-    def _replay(self, folder: RunFolder) -> None:
-        journal, start = self._journal, self.plan.start
-        journal.set_budget(max(self.plan.settings.budget, journal.evaluations))
-        self.loop = loop = Loop(self.plan, journal)
-        if restart := journal.restart:
-            x, values, loop.snapshots = results.read_restart(folder.path / restart["file"])
-            start = InitialDesigns(x, values) if len(x) else None
-            loop.task.spent, loop.task.records = restart["evaluations"], restart["records"]
-            loop.task.rng = np.random.default_rng([self.plan.seed, restart["evaluations"]])
-            loop.task.notes = [*restart["notes"], RESTARTED.format(restart["evaluations"])]
-        loop.begin(start)
-
-    def _restart(self, folder: RunFolder) -> None:
-        """Start afresh from what was stored and what the replay got through; the budget stays spent."""
-        journal = self._journal
-        warnings.warn(RESTARTED.format(journal.evaluations), stacklevel=4)
-        runs = [RunData(**self.findings())]
-        if folder.has_result():
-            runs.append(RunData(**results.read(folder.path)))
-        latest = max(runs, key=lambda run: run.evaluations)
-        name = f"restart-{journal.evaluations}.npz"
-        results.write_restart(folder.path / name, runs, latest.details.snapshots)
-        journal.append(
-            "restart",
-            file=name,
-            evaluations=journal.evaluations,
-            records=plain(latest.details.records),
-            notes=latest.notes,
+    def _restart(
+        self,
+        history: History,
+        cause: str,
+        earlier: Loop,
+        result: RunData | None,
+        settings: Record | None = None,
+    ) -> str:
+        """Leave the search behind, and keep all else. The next start knows the whole history."""
+        plan, journal = self.plan, self.loop.journal
+        budget = (settings or history.latest.get("settings", {})).get("budget", plan.settings.budget)
+        self.loop = loop = Loop(plan, self.clock, journal, history)
+        self._recover_points(earlier)
+        note = (
+            f"After {history.evaluations:,} evaluations the search went on from its history, because {cause}."
         )
-        journal.rewind()
+        told = [note] if settings or history.evaluations < budget else []
+        record = {"kind": "restart", "notes": [*(result.notes if result else ()), *told]}
+        record["records"] = plain(result.details.records) if result else {}
+        if settings:
+            record["outside"] = self._outside()
+        loop.commit(record)
+        if settings:
+            loop.commit(settings)
+        ids = history.unanswered()
+        promised = np.isin(ids, list(history.asked_at))  # somebody may still tell their values
+        if len(ids := ids[~history.usable(ids) & ~promised]):
+            loop.commit({"kind": "abandoned", "ids": ids.tolist()})
+        loop.task.budget = budget
+        loop.front.rebuild(budget)
+        loop.proceed(timed=False)
+        return note
+
+    def _recover_points(self, earlier: Loop) -> None:
+        """Give trials whose points were not kept those that a front or another file holds."""
+        loop, problem = self.loop, self.plan.problem
+        if loop.history.store.holds(np.arange(loop.history.count)).all():
+            return
+        front = earlier.everything()
+        values = np.hstack([front.outcome.f * problem.signs, front.outcome.g])
+        for record in loop.history.recovered(front.points(problem.n_var), values):
+            loop.commit(record)
+        if self.folder:
+            for x in version1.stored_points(self.folder.path):
+                for record in loop.history.recovered(x):
+                    loop.commit(record)
+
+    def _outside(self) -> list[int]:
+        history, problem = self.loop.history, self.plan.problem
+        outside = []
+        for ids, x in history.chunks(np.arange(history.count)):
+            wrong = (x < problem.lower) | (x > problem.upper) | (problem.discrete & (x % 1 > 0))
+            outside += ids[wrong.any(axis=1)].tolist()
+        return outside
+
+    def _add_initial(self, start: InitialDesigns) -> None:
+        """Add the rows of `x0` that the history lacks."""
+        history = self.loop.history
+        new = ~np.isin(digests(start.x), history.digests[: history.count])
+        if new.any():
+            start = InitialDesigns(start.x[new], None if start.values is None else start.values[new])
+            self.loop.commit(self.loop.addition(start.x, _known(start), "x0"))
+
+    def _reopen_failures(self) -> None:
+        history = self.loop.history
+        ids = history.having(FAILED)
+        if len(ids := ids[history.usable(ids) & ~history.given[ids]]):
+            self.loop.commit({"kind": "reopened", "ids": ids.tolist()})
+
+
+def _known(start: InitialDesigns) -> Measurements | None:
+    if start.values is None:
+        return None
+    failed = np.flatnonzero(np.isnan(start.values).all(axis=1)).tolist()
+    return Measurements(start.values, dict.fromkeys(failed, "It was given as failed"))

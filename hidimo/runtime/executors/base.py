@@ -1,19 +1,79 @@
 """What every executor offers."""
 
+import queue
+import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.measurements import Measurements
 from hidimo.core.problem import Problem
 
-# Given points and a function that says when to start no more calls, yields answers as they come,
-# each with the number of its first point.
-Answers = Generator[tuple[int, Measurements], None, None]
-Evaluate = Callable[[Floats, Callable[[], bool]], Answers]
+# Takes an answer with the id of its first trial, in whichever thread it arrives.
+Deliver = Callable[[int, Measurements], None]
+
+
+class ClosedError(Exception):
+    """The executor was closed during a call."""
+
+
+class Job(NamedTuple):
+    """Trials of consecutive ids for one worker.
+
+    Attributes:
+        seed: The run's.
+        deadline: The `time.time()` after which a queued job is not started.
+        losses: How often a cluster has given up on it, having lost its workers.
+    """
+
+    first: int
+    x: Floats
+    seed: int = 0
+    deadline: float | None = None
+    losses: int = 0
+
+    def part(self, start: int, stop: int | None = None) -> "Job":
+        return Job(self.first + start, self.x[start:stop], *self[2:])
+
+    @property
+    def overdue(self) -> bool:
+        return self.deadline is not None and time.time() > self.deadline
+
+
+class Ended(NamedTuple):
+    """A job is over. `seconds` is None if it was not carried out, and has to be sent again."""
+
+    job: Job
+    seconds: float | None
+
+
+class Workers(ABC):
+    """An executor at work. Each job puts its `Ended` in the inbox, or else an error that ends the run.
+
+    Attributes:
+        in_turn: Whether `send` makes the call itself.
+        apart: Whether calls are made in other processes.
+    """
+
+    in_turn = apart = False
+
+    def __init__(self) -> None:
+        self.inbox: queue.SimpleQueue[Ended | BaseException] = queue.SimpleQueue()
+
+    @abstractmethod
+    def count(self) -> int:
+        """How many workers there are just now."""
+
+    def slots(self, quick: bool) -> int:
+        """How many jobs may be under way, given whether calls have been quick."""
+        return self.count()
+
+    @abstractmethod
+    def send(self, job: Job, deliver: Deliver) -> None: ...
 
 
 @dataclass(kw_only=True)
@@ -34,4 +94,5 @@ class Executor(ABC):
             self.timeout = checks.positive("executor.timeout", self.timeout)
 
     @abstractmethod
-    def open(self, problem: Problem) -> AbstractContextManager[Evaluate]: ...
+    def open(self, problem: Problem, parallel: int | None = None) -> AbstractContextManager[Workers]:
+        """Start the workers; `parallel` of them, unless the executor has a number of its own."""

@@ -1,22 +1,23 @@
 """Evaluation on a Dask cluster."""
 
 import logging
-import queue
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 from hidimo.core import checks
-from hidimo.core.arrays import Floats
 from hidimo.core.errors import HidimoError, InputError
 from hidimo.core.measurements import Measurements
 from hidimo.core.problem import Problem
-from hidimo.runtime.executors.base import Evaluate, Executor
-from hidimo.runtime.executors.dispatch import Dispatcher, Message
+from hidimo.runtime.executors.base import Deliver, Ended, Executor, Job, Workers
 from hidimo.runtime.executors.local import cores
 
-_DEPTH = 4  # quick chunks wait for each child, to hide the trip to the scheduler and back
+_DEPTH = 4  # quick jobs wait for each child, to hide the trip to the scheduler and back
+_LEAST_QUEUE = 1000  # jobs that a user's cluster is shown, so that it can tell how far to grow
+_COUNT_SECONDS = 0.5
+_MOST_LOSSES = 5  # Dask itself tries four workers before each
 # Profilers for a dashboard that is not there would cost more than the scheduling.
 _QUIET = {"distributed.worker.profile.enabled": False, "distributed.admin.system-monitor.gil.enabled": False}
 
@@ -26,69 +27,56 @@ class Dask(Executor):
     """The cluster's workers call the objective in child processes, so a crash or a hang costs one call.
 
     Args:
-        address: Of a running scheduler, whose workers need hidimo and the objective's modules.
-            By default a cluster is started on 127.0.0.1.
-        workers: Of that local cluster; by default one per core.
+        address: Of a running scheduler; or a `Client`, or a cluster object. Its workers need hidimo and
+            the objective's modules, and may come and go. By default a cluster is started on 127.0.0.1.
+        workers: Of that local cluster; by default `parallel`, or else one per core.
     """
 
-    address: str | None = None
+    address: Any = None
     workers: int | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         checks.installed("distributed", "dask", "executor=dask")
+        if not (isinstance(self.address, str | None) or is_from_dask(self.address)):
+            raise InputError(
+                f"executor.address must be an address, a Dask Client or a cluster, got {self.address!r:.60}."
+            )
         if self.workers is not None:
             self.workers = checks.whole("executor.workers", self.workers)
         if self.workers and self.address:
             raise InputError("executor.workers sizes a local cluster. With executor.address, leave it out.")
 
     @contextmanager
-    def open(self, problem: Problem) -> Iterator[Evaluate]:
-        from distributed import KilledWorker
+    def open(self, problem: Problem, parallel: int | None = None) -> Iterator[Workers]:
+        from hidimo.runtime.executors.cluster_worker import ResidentProblem, removal_with
 
-        from hidimo.runtime.executors.cluster_worker import ResidentProblem, evaluate
-
-        local = None if self.address else self.workers or cores()
+        local = None if self.address else self.workers or parallel or cores()
         resident = ResidentProblem(problem, self.timeout, self.retries, local)
-        inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
-        under_way = set()  # Dask forgets a task whose future nobody holds
-
-        def send(x: Floats, first: int) -> None:
-            def receive(future: Any) -> None:
-                under_way.discard(future)
-                try:
-                    messages = future.result()
-                except KilledWorker:  # Dask has already tried other workers
-                    messages = [(first, Measurements.failure(problem, len(x), "The Dask worker died")), 1.0]
-                except BaseException as error:
-                    messages = [HidimoError(f"The Dask cluster failed: {error!r}. Mend it, and run again.")]
-                for message in messages:
-                    inbox.put(message)
-
-            future = client.submit(evaluate, resident.name, x, first, pure=False)
-            under_way.add(future)
-            future.add_done_callback(receive)
-
-        with self._client() as client:
+        with self._client(local) as client:
             client.register_plugin(resident)  # so the problem is sent once, also to workers that join later
+            if not local:
+                client.register_plugin(removal_with(client.id, resident.name))
+            cluster = _Cluster(client, resident.name, problem, local)
             try:
-                yield Dispatcher(
-                    send,
-                    inbox,
-                    lambda: local or sum(client.nthreads().values()) or 1,
-                    problem.vectorized,
-                    _DEPTH,
-                )
+                yield cluster
             finally:
                 with suppress(Exception):
-                    client.cancel(list(under_way))
+                    client.cancel(list(cluster.futures))
                     client.unregister_worker_plugin(resident.name)
+                    if not local:
+                        client.unregister_scheduler_plugin(resident.name)
 
     @contextmanager
-    def _client(self) -> Iterator[Any]:
+    def _client(self, local: int | None) -> Iterator[Any]:
         import dask
         from distributed import Client, LocalCluster
 
+        if isinstance(self.address, Client):
+            if self.address.status != "running":
+                raise InputError("The Dask client is closed. Give one that is running.")
+            yield self.address
+            return
         with ExitStack() as stack:
             stack.enter_context(dask.config.set(_QUIET))
             cluster = self.address or stack.enter_context(
@@ -96,7 +84,7 @@ class Dask(Executor):
                     host="127.0.0.1",
                     protocol="tcp://",
                     n_workers=1,
-                    threads_per_worker=_DEPTH * (self.workers or cores()),
+                    threads_per_worker=_DEPTH * (local or 1),
                     # The objective gets processes anyway, and Dask's would run the user's script again.
                     processes=False,
                     memory_limit=0,
@@ -107,8 +95,72 @@ class Dask(Executor):
             )
             try:
                 client = Client(cluster, set_as_default=False, timeout=10)
-            except (OSError, ValueError) as error:
+            except (OSError, ValueError, RuntimeError) as error:
                 raise InputError(
                     f"No Dask scheduler answers at {self.address} ({error}). Check executor.address."
                 ) from None
             yield stack.enter_context(client)
+
+
+def is_from_dask(thing: Any) -> bool:
+    """Whether this is a Dask client or cluster, without importing Dask."""
+    kinds = type(thing).__mro__
+    return hasattr(thing, "scheduler_address") or any(
+        each.__module__ == "distributed.client" for each in kinds
+    )
+
+
+class _Cluster(Workers):
+    apart = True
+
+    def __init__(self, client: Any, name: str, problem: Problem, local: int | None) -> None:
+        super().__init__()
+        self._client, self._name, self._problem, self._local = client, name, problem, local
+        self._count, self._counted = 0, -_COUNT_SECONDS
+        self.futures: set[Any] = set()  # Dask forgets a task whose future nobody holds
+
+    def count(self) -> int:
+        if not self._local and time.monotonic() - self._counted > _COUNT_SECONDS:
+            try:
+                self._count = sum(self._client.nthreads().values())
+            except Exception as error:
+                raise _failed(error) from error
+            self._counted = time.monotonic()
+        return self._local or self._count
+
+    def slots(self, quick: bool) -> int:
+        if self._local:
+            return self._local * (_DEPTH if quick else 1)
+        return max(_DEPTH * self.count(), _LEAST_QUEUE)
+
+    def send(self, job: Job, deliver: Deliver) -> None:
+        from hidimo.runtime.executors.cluster_worker import evaluate
+
+        def receive(future: Any) -> None:
+            try:
+                self.inbox.put(self._ended(future, job, deliver))
+            except BaseException as error:
+                self.inbox.put(error if isinstance(error, HidimoError) else _failed(error))
+            self.futures.discard(future)
+
+        future = self._client.submit(evaluate, self._name, *job, pure=False)
+        self.futures.add(future)
+        future.add_done_callback(receive)
+
+    def _ended(self, future: Any, job: Job, deliver: Deliver) -> Ended:
+        from distributed import KilledWorker
+
+        try:
+            answers, seconds = future.result()
+        except KilledWorker:  # to their wall time, say, which is no fault of the design
+            if job.losses + 1 < _MOST_LOSSES:
+                return Ended(job._replace(losses=job.losses + 1), None)
+            reason = "Every Dask worker that tried it was lost. Check their wall time and memory"
+            answers, seconds = [(job.first, Measurements.failure(self._problem, len(job.x), reason))], 1.0
+        for first, measured in answers:
+            deliver(first, measured)
+        return Ended(job, seconds)
+
+
+def _failed(error: BaseException) -> HidimoError:
+    return HidimoError(f"The Dask cluster failed: {error!r}. Mend it, and run again.")

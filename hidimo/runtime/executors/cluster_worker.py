@@ -1,17 +1,20 @@
-"""The part of the Dask executor that lives on the cluster's workers."""
+"""The part of the Dask executor that lives on the cluster."""
 
 import queue
 import uuid
 from typing import Any
 
-from distributed import WorkerPlugin, get_worker
+from distributed import SchedulerPlugin, WorkerPlugin, get_worker
 
-from hidimo.core.arrays import Floats
+from hidimo.core.measurements import Measurements
 from hidimo.core.problem import Problem
-from hidimo.runtime.executors.calls import answers
-from hidimo.runtime.executors.dispatch import Message, timed
+from hidimo.runtime.executors.base import ClosedError, Job
+from hidimo.runtime.executors.calls import carry_out
 from hidimo.runtime.executors.local import cores
 from hidimo.runtime.executors.worker import Worker, packed
+
+# A job's answers with their first ids, and its seconds; None for those if it was not carried out.
+Report = tuple[list[tuple[int, Measurements]], float | None]
 
 
 class ResidentProblem(WorkerPlugin):
@@ -34,15 +37,37 @@ class ResidentProblem(WorkerPlugin):
         for child in self._children:
             child.close()
 
-    def evaluate(self, x: Floats, first: int) -> list[Message]:
-        child = self._idle.get()
+    def evaluate(self, job: Job) -> Report:
+        child, answers = self._idle.get(), []
         try:
-            return list(timed(answers(child, x.copy(), first, self._retries), len(x)))
+            if job.overdue:
+                return [], None
+            return answers, carry_out(child, job, self._retries, lambda *answer: answers.append(answer))
+        except ClosedError:  # the worker is leaving
+            return [], None
         finally:
             self._idle.put(child)
 
 
-def evaluate(name: str, x: Floats, first: int) -> list[Message]:
-    resident = get_worker().plugins[name]
-    assert isinstance(resident, ResidentProblem)
-    return resident.evaluate(x, first)
+def evaluate(name: str, *job: Any) -> Report:
+    resident = get_worker().plugins.get(name)
+    return resident.evaluate(Job(*job)) if isinstance(resident, ResidentProblem) else ([], None)
+
+
+def removal_with(owner: str, resident: str) -> SchedulerPlugin:
+    """A plugin that ends a run's child processes on every worker when its client dies."""
+
+    class Removal(SchedulerPlugin):  # a local class travels by value, so the scheduler needs no hidimo
+        name = resident
+
+        def remove_client(self, scheduler: Any, client: str) -> None:
+            import asyncio
+
+            async def remove() -> None:
+                scheduler.remove_plugin(resident)
+                await scheduler.unregister_worker_plugin(None, resident)
+
+            if client == owner:
+                self.removing = asyncio.ensure_future(remove())
+
+    return Removal()

@@ -1,72 +1,91 @@
-"""Handing the points of a batch out to workers."""
+"""Handing trials out to workers."""
 
 import queue
-import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from hidimo.core.arrays import Floats
 from hidimo.core.measurements import Measurements
-from hidimo.runtime.executors.base import Answers
+from hidimo.core.problem import Problem
+from hidimo.runtime.executors.base import Deliver, Job, Workers
 
 _CHUNK_SECONDS = 0.02
 _QUICK_SECONDS = 1.0
-
-# What comes back: an answer with the number of its first point; a chunk's end, as the seconds that
-# each of its points took; or an error that ends the run.
-Message = tuple[int, Measurements] | float | BaseException
+_PATIENCE_SECONDS = 0.25
+_EXPECTED_WORKERS = 16  # of a cluster that has none yet
 
 
-def timed(answers: Iterator[tuple[int, Measurements]], count: int) -> Iterator[Message]:
-    """The messages of one chunk of `count` points."""
-    began = time.perf_counter()
-    try:
-        yield from answers
-    except Exception as error:
-        yield error
-    yield (time.perf_counter() - began) / count
-
-
-@dataclass
 class Dispatcher:
-    """Sizes chunks by time: quick evaluations share the cost of a message, and a slow one travels alone.
+    """Sizes jobs by time: quick evaluations share the cost of a message, and a slow one travels alone.
 
     Attributes:
-        send: Starts a chunk, given its points and the number of the first. Its messages go to `inbox`.
-        workers: How many there are just now.
-        depth: Chunks under way for each worker, once calls are known to be quick. With 1, a call starts
-            only when the last is in the journal.
+        queued: The trials that are yet to be sent.
+        running: How many jobs are under way.
+        load: How many trials are queued or under way.
     """
 
-    send: Callable[[Floats, int], None]
-    inbox: "queue.SimpleQueue[Message]"
-    workers: Callable[[], int]
-    vectorized: bool
-    depth: int = 1
-    _seconds_each: float = _CHUNK_SECONDS
-    _depth: int = 1
+    def __init__(self, workers: Workers, problem: Problem, deliver: Deliver, most: int | None = None) -> None:
+        self.workers, self._deliver, self._most = workers, deliver, most or 2**62
+        self._vectorized = problem.vectorized
+        # A transposed answer for so many points would have the right shape.
+        self._ambiguous = {problem.n_obj, problem.n_con} - {0, 1} if problem.vectorized else set()
+        self.queued: deque[Job] = deque()
+        self.running = self.load = 0
+        self._share, self._seconds_each, self._quick = 1, _CHUNK_SECONDS, False
 
-    def __call__(self, x: Floats, enough: Callable[[], bool]) -> Answers:
-        workers = self.workers()
-        share = -(-len(x) // workers)
-        first = running = 0
+    def add(self, job: Job) -> None:
+        self.queued.append(job)
+        self.load += len(job.x)
+        self._share = -(-self.load // min(self.workers.count() or _EXPECTED_WORKERS, self._most))
+
+    def send_queued(self) -> None:
+        """Start as many jobs as there is room for."""
+        slots = min(self.workers.slots(self._quick), self._most)
+        while self.queued and self.running < slots:
+            job, size = self.queued.popleft(), self._size()
+            if min(size, len(job.x)) in self._ambiguous:
+                size = 1
+            if size < len(job.x):
+                self.queued.appendleft(job.part(size))
+                job = job.part(0, size)
+            self.running += 1
+            self.workers.send(job, self._checked if self._ambiguous else self._deliver)
+
+    @contextmanager
+    def queue_set_aside(self) -> Iterator[None]:
+        aside, self.queued = self.queued, deque()
+        yield
+        self.queued += aside
+
+    def wait(self) -> None:
+        """Wait a moment for a job to end, and then take note of all that have."""
+        try:
+            message = self.workers.inbox.get(timeout=_PATIENCE_SECONDS)
+        except queue.Empty:
+            return
         while True:
-            while first < len(x) and running < self._depth * workers and not (first and enough()):
-                size = (
-                    share if self.vectorized else max(1, min(int(_CHUNK_SECONDS / self._seconds_each), share))
-                )
-                self.send(x[first : first + size], first)
-                first, running = first + size, running + 1
-            if not running:
-                return
-            message = self.inbox.get()
             if isinstance(message, BaseException):
                 raise message
-            if isinstance(message, float):
-                running -= 1
-                self._depth = self.depth if message < _QUICK_SECONDS else 1
-                self._seconds_each = max(
-                    message, self._seconds_each / 2, 1e-9
-                )  # slowing down is believed at once
+            self.running -= 1
+            if message.seconds is None:
+                self.queued.appendleft(message.job)
             else:
-                yield message
+                self.load -= len(message.job.x)
+                each = message.seconds / len(message.job.x)
+                self._quick = each < _QUICK_SECONDS
+                self._seconds_each = max(each, self._seconds_each / 2, 1e-9)  # slowing is believed at once
+            if self.workers.inbox.empty():
+                return
+            message = self.workers.inbox.get()
+
+    def _size(self) -> int:
+        if self._vectorized:
+            return self._share
+        return (
+            1 if self.workers.in_turn else max(1, min(int(_CHUNK_SECONDS / self._seconds_each), self._share))
+        )
+
+    def _checked(self, first: int, measured: Measurements) -> None:
+        if len(measured.errors) < len(measured.values):
+            self._ambiguous = set()
+        self._deliver(first, measured)

@@ -3,17 +3,17 @@
 import os
 import queue
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 
 from hidimo.core import checks
-from hidimo.core.arrays import Floats
+from hidimo.core.measurements import Measurements
 from hidimo.core.problem import Problem
-from hidimo.runtime.executors.base import Answers, Evaluate, Executor
-from hidimo.runtime.executors.calls import Caller, answers, calls
-from hidimo.runtime.executors.dispatch import Dispatcher, Message, timed
+from hidimo.runtime.executors.base import ClosedError, Deliver, Ended, Executor, Job, Workers
+from hidimo.runtime.executors.calls import Caller, calls, carry_out
+from hidimo.runtime.executors.orphans import no_orphans
 
 
 def cores() -> int:
@@ -25,16 +25,9 @@ class Serial(Executor):
     """One call at a time, in this process; with a timeout, in one child process."""
 
     @contextmanager
-    def open(self, problem: Problem) -> Iterator[Evaluate]:
-        def evaluate(x: Floats, enough: Callable[[], bool]) -> Answers:
-            step = len(x) if problem.vectorized else 1
-            for first in range(0, len(x), step):
-                yield from answers(caller, x[first : first + step], first, self.retries)
-                if enough():
-                    return
-
+    def open(self, problem: Problem, parallel: int | None = None) -> Iterator[Workers]:
         with _callers(problem, 1, self.timeout, apart=False) as (caller,):
-            yield evaluate
+            yield _InTurn(caller, self.retries)
 
 
 @dataclass(kw_only=True)
@@ -42,7 +35,7 @@ class Threads(Executor):
     """For objectives that wait, or release the GIL. With a timeout it works as `Processes` does.
 
     Args:
-        workers: Calls at a time; by default one per core.
+        workers: Calls at a time; by default `parallel`, or else one per core.
     """
 
     workers: int | None = None
@@ -54,27 +47,13 @@ class Threads(Executor):
             self.workers = checks.whole("executor.workers", self.workers)
 
     @contextmanager
-    def open(self, problem: Problem) -> Iterator[Evaluate]:
-        jobs: queue.SimpleQueue[tuple[Floats, int] | None] = queue.SimpleQueue()
-        inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
-        workers = self.workers or cores()
-
-        def work(caller: Caller) -> None:
-            try:
-                while job := jobs.get():
-                    for message in timed(answers(caller, *job, self.retries), len(job[0])):
-                        inbox.put(message)
-            except BaseException as error:  # an objective can raise KeyboardInterrupt
-                inbox.put(error)
-
-        with _callers(problem, workers, self.timeout, self._apart) as callers:
-            for caller in callers:
-                threading.Thread(target=work, args=(caller,), daemon=True).start()
-            try:
-                yield Dispatcher(lambda *job: jobs.put(job), inbox, lambda: workers, problem.vectorized)
-            finally:
-                for _ in callers:
-                    jobs.put(None)
+    def open(self, problem: Problem, parallel: int | None = None) -> Iterator[Workers]:
+        count = self.workers or parallel or cores()
+        with (
+            _callers(problem, count, self.timeout, self._apart) as callers,
+            closing(_Pool(callers, self.retries, self._apart)) as pool,
+        ):
+            yield pool
 
 
 @dataclass(kw_only=True)
@@ -84,10 +63,64 @@ class Processes(Threads):
     _apart = True
 
 
+class _InTurn(Workers):
+    in_turn = True
+
+    def __init__(self, caller: Caller, retries: int) -> None:
+        super().__init__()
+        self._caller, self._retries = caller, retries
+
+    def count(self) -> int:
+        return 1
+
+    def send(self, job: Job, deliver: Deliver) -> None:
+        self.inbox.put(Ended(job, carry_out(self._caller, job, self._retries, deliver)))
+
+
+class _Pool(Workers):
+    """A thread for each caller."""
+
+    def __init__(self, callers: list[Caller], retries: int, apart: bool) -> None:
+        super().__init__()
+        self._count, self._retries, self.apart = len(callers), retries, apart
+        self._jobs: queue.SimpleQueue[tuple[Job, Deliver] | None] = queue.SimpleQueue()
+        self._closed = False
+        for caller in callers:
+            threading.Thread(target=self._work, args=(caller,), daemon=True).start()
+
+    def count(self) -> int:
+        return self._count
+
+    def send(self, job: Job, deliver: Deliver) -> None:
+        self._jobs.put((job, deliver))
+
+    def close(self) -> None:
+        self._closed = True
+        for _ in range(self._count):
+            self._jobs.put(None)
+
+    def _work(self, caller: Caller) -> None:
+        def while_open(job: Job) -> Iterator[Measurements]:
+            answers = caller(job)
+            while not self._closed:
+                if (measured := next(answers, None)) is None:
+                    return
+                yield measured
+            raise ClosedError
+
+        try:
+            while order := self._jobs.get():
+                job, deliver = order
+                self.inbox.put(Ended(job, carry_out(while_open, job, self._retries, deliver)))
+        except BaseException as error:  # an objective can raise KeyboardInterrupt
+            self.inbox.put(error)
+
+
 @contextmanager
 def _callers(problem: Problem, count: int, timeout: float | None, apart: bool) -> Iterator[list[Caller]]:
     if not apart and timeout is None:
-        yield [partial(calls, problem)] * count
+        with no_orphans():
+            yield [partial(calls, problem)] * count
         return
     from hidimo.runtime.executors.worker import Worker, packed
 

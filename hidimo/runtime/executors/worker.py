@@ -4,36 +4,35 @@ It is a fresh interpreter, not a fork, and never imports the user's main script,
 `if __name__ == "__main__"` guard. The problem arrives by cloudpickle, which carries closures.
 """
 
-import contextlib
 import os
-import pickle
-import queue
 import signal
 import socket
 import subprocess
 import sys
 import threading
-import traceback
+import time
 from collections.abc import Iterator
 from multiprocessing.connection import Connection
 from typing import Any
 
 import cloudpickle
-import psutil
 
-from hidimo.core.arrays import Floats
 from hidimo.core.errors import HidimoError, InputError
 from hidimo.core.measurements import Measurements
 from hidimo.core.problem import Problem
-from hidimo.runtime.executors.calls import calls
+from hidimo.runtime.executors.base import ClosedError, Job
+from hidimo.runtime.executors.orphans import kill_family
 
-_BOOT = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(int(sys.argv[1]))"
+_BOOT = (
+    f"import sys; sys.path[:] = sys.argv[2:]; from {__package__}.child import serve; serve(int(sys.argv[1]))"
+)
+_STARTS = 3  # a process that somebody ends while it starts is started again
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def packed(problem: Problem) -> bytes:
     try:
-        return cloudpickle.dumps(problem)
+        return cloudpickle.dumps((problem, getattr(sys.modules["__main__"], "__file__", None)))
     except Exception as error:
         raise InputError(
             f"The objective cannot be sent to another process ({error}). "
@@ -56,15 +55,15 @@ class Worker:
         self._closed = False
         self._guard = threading.Lock()
 
-    def __call__(self, x: Floats) -> Iterator[Measurements]:
+    def __call__(self, job: Job) -> Iterator[Measurements]:
         """Answers come back call by call, so a crash or a timeout costs only the call that caused it."""
-        step, sent = len(x) if self._problem.vectorized else 1, False
-        for first in range(0, len(x), step):
-            reason = None
+        step, sent = len(job.x) if self._problem.vectorized else 1, False
+        for first in range(0, len(job.x), step):
+            reason, began = None, time.perf_counter()
             try:
                 if not sent:
                     self.start()
-                    self._connection.send(x[first:])
+                    self._connection.send(job.part(first))
                 if self._connection.poll(self._timeout):
                     answer = self._receive()
                 else:
@@ -72,10 +71,14 @@ class Worker:
                     reason = f"Timeout: no answer within {self._timeout:g} s"
             except (EOFError, ConnectionError):
                 reason = f"The worker process died (exit code {self._end()})"
-            sent = reason is None
-            yield answer if reason is None else Measurements.failure(self._problem, step, reason)
+            if not (sent := reason is None):
+                if self._closed:
+                    raise ClosedError
+                answer = Measurements.failure(self._problem, step, reason)
+                answer.seconds = time.perf_counter() - began
+            yield answer
 
-    def start(self) -> None:
+    def start(self, starts: int = _STARTS) -> None:
         """Returns once the problem is loaded, so that starting counts against no timeout."""
         if self._process and self._process.poll() is None:
             return
@@ -85,7 +88,7 @@ class Worker:
         with self._guard, theirs:
             self._connection = Connection(ours.detach())
             if self._closed:
-                raise ConnectionError("The executor is closed.")
+                raise ClosedError
             self._process = subprocess.Popen(
                 [sys.executable, "-c", _BOOT, str(theirs.fileno()), *sys.path],
                 stdin=subprocess.DEVNULL,
@@ -97,7 +100,10 @@ class Worker:
             self._connection.send_bytes(self._payload)
             self._receive()
         except (EOFError, OSError):
-            raise HidimoError(f"A worker process died as it started (exit code {self._end()}).") from None
+            code = self._end()
+            if not self._closed and (starts == 1 or code not in (-signal.SIGTERM, -signal.SIGKILL)):
+                raise HidimoError(f"A worker process died as it started (exit code {code}).") from None
+            self.start(starts - 1)
 
     def close(self) -> None:
         self._closed = True
@@ -114,44 +120,5 @@ class Worker:
             process, self._process = self._process, None
             if process is None:
                 return None
-            _kill_family(process.pid)
+            kill_family(process.pid, group=True)
             return process.wait()
-
-
-def _kill_family(pid: int) -> None:
-    """Kill a process's group, and its descendants that left the group."""
-    with contextlib.suppress(psutil.Error):
-        for child in psutil.Process(pid).children(recursive=True):
-            with contextlib.suppress(psutil.Error):
-                child.kill()
-    with contextlib.suppress(ProcessLookupError, PermissionError):
-        os.killpg(pid, signal.SIGKILL)
-
-
-def serve(descriptor: int) -> None:
-    """The child's side. A listener thread notices when the parent dies, even during a call."""
-    os.set_inheritable(descriptor, False)
-    connection, inbox = Connection(descriptor), queue.SimpleQueue[bytes]()
-
-    def listen() -> None:
-        with contextlib.suppress(EOFError, OSError):
-            while True:
-                inbox.put(connection.recv_bytes())
-        _kill_family(os.getpid())
-
-    threading.Thread(target=listen, daemon=True).start()
-    try:
-        problem = pickle.loads(inbox.get())
-    except Exception:
-        cause = traceback.format_exc().strip().splitlines()[-1]
-        return connection.send(
-            InputError(f"A worker cannot load the objective ({cause}). Make its module importable.")
-        )
-    connection.send(None)
-    while True:
-        try:
-            for answer in calls(problem, pickle.loads(inbox.get())):
-                sys.stdout.flush()
-                connection.send(answer)
-        except HidimoError as error:
-            connection.send(error)

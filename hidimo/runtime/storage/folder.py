@@ -3,58 +3,48 @@
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import yaml
 from filelock import FileLock, Timeout
 
-from hidimo.core.arrays import Floats, Ints
 from hidimo.core.errors import FolderError
 from hidimo.runtime.plan import Plan
-from hidimo.runtime.storage import results
-from hidimo.runtime.storage.files import replacing, write_text
-from hidimo.runtime.storage.journal import Journal
+from hidimo.runtime.storage import results, version1
+from hidimo.runtime.storage.changes import changes, in_words, option
+from hidimo.runtime.storage.files import optional, replacing, write_text
+from hidimo.runtime.storage.journal import ARRAYS, Journal, Record
 
-JOURNAL = "journal.jsonl"
-
-# None of these changes which points a run evaluates, only how many, where, and what is shown.
-MAY_CHANGE = (
-    *("evaluation.budget", "evaluation.time_limit", "evaluation.target"),
-    *("executor", "batch_size", "display", "keep_points", "workdir"),
-)
+_LOCK_SECONDS = 1.5  # the processes of a killed run may need a moment to end
 
 
 class RunFolder:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).absolute()
-        self._journal: Journal | None = None
 
     @contextmanager
-    def locked(self) -> Iterator[None]:
-        """The system releases the lock of a process that dies, so a crash leaves none behind."""
-        try:
-            self.path.mkdir(parents=True, exist_ok=True)
-            lock = FileLock(self.path / ".lock")
-            lock.acquire(blocking=False)
-        except Timeout:
-            raise FolderError(
-                f"Another process is running in {self.path}. Wait for it, or use another folder."
-            ) from None
-        except OSError as error:
-            raise FolderError(
-                f"Cannot use {self.path} as a folder: {error.strerror}. Name another."
-            ) from error
-        try:
-            if self._journal and self._journal.grown_elsewhere():
+    def locked(self, briefly: bool = False) -> Iterator[None]:
+        """Hold the folder. Those that hold it `briefly` wait their turn, and others are turned away.
+
+        The system releases the lock of a process that dies, so a crash leaves none behind.
+        """
+        with ExitStack() as locks:
+            try:
+                self.path.mkdir(parents=True, exist_ok=True)
+                if briefly:
+                    locks.enter_context(FileLock(self.path / ".turn").acquire(poll_interval=0.005))
+                locks.enter_context(FileLock(self.path / ".lock").acquire(_LOCK_SECONDS))
+            except Timeout:
                 raise FolderError(
-                    f"The run in {self.path} was continued elsewhere. Make a new Optimizer on it."
-                )
+                    f"Another process is running in {self.path}. Wait for it, or use another folder."
+                ) from None
+            except OSError as error:
+                raise FolderError(
+                    f"Cannot use {self.path} as a folder: {error.strerror}. Name another."
+                ) from error
             yield
-        finally:
-            lock.release()
 
     def has_result(self) -> bool:
         try:
@@ -63,33 +53,51 @@ class RunFolder:
             return False
         return True
 
-    def open(self, plan: Plan) -> Journal:
-        """The journal of this plan: a new one, or the one to continue."""
-        path = self.path / JOURNAL
-        if not path.exists():
-            self._refuse_strangers()
-        else:
-            journal = Journal(path)
-            results.check_version(journal.header.get("format_version"), self.path)
+    def journal(self) -> Journal:
+        return Journal(self.path)
+
+    def open(self, plan: Plan, first: bool) -> tuple[Journal, list[Record], list[str]]:
+        """The journal to go on with, its records, and what the plan changes of their settings.
+
+        Only a session's `first` opening may start the folder afresh, or change its settings.
+        """
+        journal, found = self.journal(), []
+        records = list(journal.read()) if journal.path.exists() else self._refuse_strangers()
+        if records:
+            results.check_version(records[0].get("format_version"), self.path)
             self._refuse_newer_result()
-            if (journal.last_batch or journal.restart) and not self._gave_up():
-                self._refuse_changes(journal.header["config"], plan.config)
-                return self._adopt(journal, plan)
-        header = {"kind": "header", "format_version": results.FORMAT_VERSION, "config": plan.config}
-        write_text(path, json.dumps(header) + "\n")
-        for name in results.FILES:
-            (self.path / name).unlink(missing_ok=True)
-        return self._adopt(Journal(path), plan)
+        elif self.has_result():
+            raise FolderError(f"{journal.path} is empty. Restore it from a backup, or use another folder.")
+        if first and (self._gave_up() or not any(map(_is_progress, records))):
+            journal, records = self._start_afresh(plan)
+        else:
+            stored = next(each["config"] for each in reversed(records) if "config" in each)
+            if found := changes(stored, plan.config, plan.defaulted):
+                self._refuse_changes(records[0], stored, plan, found, allowed=first and plan.allow_changes)
+        if first:
+            with optional():
+                write_text(self.path / "config.yaml", yaml.safe_dump(plan.config, sort_keys=False))
+        return journal, records, found
 
-    def keep_points(self, numbers: Ints, x: Floats) -> None:
-        (self.path / "points").mkdir(exist_ok=True)
-        with replacing(self.path / "points" / f"{numbers[0]:09d}-{len(x)}.npz") as file:
-            np.savez(file, evaluation=numbers, x=x)
+    def migrate(
+        self, journal: Journal, old: list[Record], plan: Plan, initial: Record | None
+    ) -> list[Record]:
+        """Rewrite a journal of version 1 in today's format, beside a copy. Returns its new records."""
+        with replacing(self.path / "journal-1.jsonl") as copy:
+            copy.write(journal.path.read_bytes())
+        width = plan.problem.n_obj + plan.problem.n_con
+        journal.replace([_header(plan, old[0]["config"]), *version1.converted(old, width, initial)])
+        return list(journal.read())
 
-    def _adopt(self, journal: Journal, plan: Plan) -> Journal:
-        write_text(self.path / "config.yaml", yaml.safe_dump(plan.config, sort_keys=False))
-        self._journal = journal
-        return journal
+    def _start_afresh(self, plan: Plan) -> tuple[Journal, list[Record]]:
+        self.journal().replace([_header(plan, plan.config)])
+        for name in (ARRAYS, *results.FILES):
+            with suppress(OSError):
+                (self.path / name).unlink()
+        for path in self.path.glob("points/[0-9]*-[0-9]*.npz"):
+            path.unlink()
+        journal = self.journal()
+        return journal, list(journal.read())
 
     def _gave_up(self) -> bool:
         """Whether every evaluation of the stored run failed, so that a mended objective starts afresh."""
@@ -102,36 +110,53 @@ class RunFolder:
             return  # it will be written anew
         results.check_version(version, self.path)
 
-    def _refuse_strangers(self) -> None:
-        if present := [name for name in ("config.yaml", *results.FILES) if (self.path / name).exists()]:
+    def _refuse_strangers(self) -> list[Record]:
+        if present := [
+            name for name in ("config.yaml", ARRAYS, *results.FILES) if (self.path / name).exists()
+        ]:
             raise FolderError(
                 f"{self.path} holds {present[0]} but no journal. A run would overwrite it; use another."
             )
+        return []
 
-    def _refuse_changes(self, old: dict[str, Any], new: dict[str, Any]) -> None:
-        before, after = flattened(old), flattened(new)
-        changed = [
-            key for key in {**before, **after} if before.get(key) != after.get(key) and not may_change(key)
-        ]
-        # A digest only says that something differs; the other keys, if any, say what.
-        changed = [key for key in changed if not key.startswith("digest.")] or changed
-        if changed:
-            listed = ", ".join(
-                f"{key} ({before.get(key)!r:.40} there, {after.get(key)!r:.40} now)" for key in changed
-            )
+    def _refuse_changes(
+        self, header: Record, stored: dict[str, Any], plan: Plan, found: list[str], allowed: bool
+    ) -> None:
+        old, new = header.get("shape"), _shape(plan)
+        if old is None:  # version 1 has it only in the result
+            with suppress(FolderError):
+                fields = results.read(self.path)
+                old = [fields[name].shape[1] for name in "xfg"]
+        if old and old != new:
             raise FolderError(
-                f"{self.path} holds a run with other settings: {listed}. "
-                "Only stop rules, executor and display may change; restore them, or use another folder."
+                f"{self.path} holds a run of another problem, with n_var={old[0]}, n_obj={old[1]} and "
+                f"n_con={old[2]}. Use another folder."
+            )
+        before, now = option(stored, "problem"), option(plan.config, "problem")
+        if before and now and before != now:
+            raise FolderError(f"{self.path} holds a run of another problem, {before}. Use another folder.")
+        if not allowed:
+            raise FolderError(
+                f"{self.path} holds a run that differs in {in_words(found)}. Use another folder, or set "
+                "allow_changes to go on from its evaluations."
             )
 
 
-def may_change(key: str) -> bool:
-    return any(key == name or key.startswith(f"{name}.") for name in MAY_CHANGE)
+def _is_progress(record: Record) -> bool:
+    """Whether a record holds something that starting afresh would lose."""
+    if record["kind"] == "added":
+        return record.get("stage") == "added"
+    return record["kind"] in ("answered", "evaluated", "asked", "restart")
 
 
-def flattened(config: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested settings under their dotted keys."""
-    flat: dict[str, Any] = {}
-    for key, value in config.items():
-        flat |= flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
-    return flat
+def _shape(plan: Plan) -> list[int]:
+    return [plan.problem.n_var, plan.problem.n_obj, plan.problem.n_con]
+
+
+def _header(plan: Plan, config: dict[str, Any]) -> Record:
+    return {
+        "kind": "header",
+        "format_version": results.FORMAT_VERSION,
+        "shape": _shape(plan),
+        "config": config,
+    }

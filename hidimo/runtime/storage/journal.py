@@ -1,132 +1,109 @@
 """The journal: one line of JSON for everything that happened, appended at once. See docs/run-folder.md."""
 
 import json
-import os
 import time
-from collections import defaultdict, deque
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xxhash
 
-from hidimo.core.arrays import Floats
 from hidimo.core.errors import FolderError
+from hidimo.runtime.storage.arrays import ArrayFile
+from hidimo.runtime.storage.files import plain, replacing, write_at
 
 Record = dict[str, Any]
 
+JOURNAL, ARRAYS = "journal.jsonl", "journal.bin"
+_SYNC_SECONDS = 1.0  # a killed process loses nothing anyway; syncing is for power cuts
 
-def digests(x: Floats) -> list[str]:
-    return [xxhash.xxh3_64_hexdigest(row) for row in np.ascontiguousarray(x)]
+
+def _listed(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist() if np.isfinite(value).all() else plain(value)
+    raise TypeError(f"The journal holds plain values, and no {type(value).__name__}.")
 
 
-def read_records(path: Path) -> tuple[list[Record], int]:
-    """The records, and the bytes they take. A last line that was torn by a crash is left out."""
-    records, size, torn = [], 0, None
-    with path.open("rb") as file:
-        for number, line in enumerate(file, 1):
-            if torn:
-                raise FolderError(
-                    f"Line {torn} of {path} is damaged. Restore it from a backup, "
-                    "or delete that line and all after it to go on from there."
-                )
-            try:
-                record = json.loads(line) if line.endswith(b"\n") else None
-            except ValueError:
-                record = None
-            if isinstance(record, dict) and "kind" in record:
-                records.append(record)
-                size += len(line)
-            else:
-                torn = number
-    return records, size
+_encode = json.JSONEncoder(separators=(",", ":"), default=_listed).encode
+_decode = json.JSONDecoder().decode
+
+
+def as_line(record: Record) -> bytes:
+    return _encode(record).encode() + b"\n"
 
 
 class Journal:
-    """Appends records, and offers those since the last restart for replay.
+    """Reads the records that it has not seen yet, and appends new ones.
 
     Attributes:
-        restart: The last restart record, if the run was ever continued from its stored front.
-        evaluated, asked: Records still to be replayed, by batch number.
-        budgets: The budget that holds once a batch of this number has been drawn.
+        size: The bytes of the whole records that were read or written.
     """
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, folder: Path) -> None:
+        self.path, self.arrays = folder / JOURNAL, ArrayFile(folder / ARRAYS)
+        self.size = self._lines = 0
         self._synced = time.monotonic()
-        self.rewind()
 
-    def rewind(self) -> None:
-        records, self.size = read_records(self.path)
-        self.header = records[0] if records else {}
-        self.evaluations = sum(len(record["rows"]) for record in records if record["kind"] == "evaluated")
-        self.seconds, self.objective_seconds, self.last_batch = 0.0, 0.0, 0
-        self.errors: list[tuple[int, str]] = []
-        self.restart: Record | None = None
-        self.evaluated: dict[int, list[Record]] = defaultdict(list)
-        self.asked: dict[int, Record] = {}
-        self.budgets: dict[int, int] = {}
-        self._memos: deque[Any] = deque()
-        for record in records[1:]:
-            self._take(record)
+    def read(self) -> Iterator[Record]:
+        """A last line that was torn by a crash is left out."""
+        self.arrays.refresh()
+        torn = False
+        with self.path.open("rb") as file:
+            file.seek(self.size)
+            for line in file:
+                if torn:
+                    raise FolderError(
+                        f"Line {self._lines + 1} of {self.path} is damaged. Restore it from a backup, "
+                        "or delete that line and all after it to go on from there."
+                    )
+                try:
+                    record = _decode(line.decode()) if line.endswith(b"\n") else None
+                except ValueError:
+                    record = None
+                if not (torn := not (isinstance(record, dict) and "kind" in record)):
+                    self.size += len(line)
+                    self._lines += 1
+                    yield record
 
-    def _take(self, record: Record) -> None:
-        kind = record["kind"]
-        if kind == "restart":
-            self.restart, self.last_batch = record, 0
-            for pending in (self.evaluated, self.asked, self.budgets, self._memos):
-                pending.clear()
-            return
-        batch = record["batch"]
-        self.last_batch = max(self.last_batch, batch)
-        if kind == "evaluated":
-            self.evaluated[batch].append(record)
-            self.asked.pop(batch, None)
-            self.seconds, self.objective_seconds = record["seconds"], record["objective_seconds"]
-            self.errors += [(number, reason) for number, reason in record.get("errors", ())]
-        elif kind == "asked":
-            self.asked[batch] = record
-        elif kind == "budget":
-            self.budgets[batch] = record["budget"]
-        elif kind == "memo":
-            self._memos.append(record["value"])
-
-    def set_budget(self, budget: int) -> None:
-        """A changed budget holds from where the journal ends, so the past replays under its own horizon."""
-        if not self.budgets or self.budgets[max(self.budgets)] != budget:
-            self.append("budget", batch=self.last_batch, budget=budget)
-            self.budgets[self.last_batch] = budget
-
-    def remember(self, batch: int, compute: Callable[[], Any]) -> Any:
-        if self._memos:
-            return self._memos.popleft()
-        value = compute()
-        self.append("memo", batch=batch, value=value)
-        return value
-
-    def append(self, kind: str, **fields: Any) -> None:
-        line = json.dumps({"kind": kind, **fields}, separators=(",", ":")).encode() + b"\n"
+    def has_more(self) -> bool:
+        """Whether another process has added a record. A torn line is none."""
         try:
-            with self.path.open("r+b", buffering=0) as file:
-                # Writing at the end of the last whole record mends a torn one.
-                if file.seek(0, os.SEEK_END) != self.size:
-                    file.truncate(self.size)
-                    file.seek(self.size)
-                written = 0
-                while written < len(line):
-                    written += file.write(line[written:])
-                if (
-                    time.monotonic() - self._synced > 1
-                ):  # a killed process loses nothing; this is for power cuts
-                    os.fsync(file.fileno())
-                    self._synced = time.monotonic()
+            with self.path.open("rb") as file:
+                file.seek(self.size)
+                return file.readline().endswith(b"\n")
         except OSError as error:
-            raise FolderError(
-                f"Cannot write {self.path}: {error.strerror}. The evaluations before this one are safe; "
-                "mend that, and run the same command to go on."
-            ) from error
-        self.size += len(line)
+            raise FolderError(f"Cannot read {self.path}: {error.strerror}.") from error
 
-    def grown_elsewhere(self) -> bool:
-        return self.path.stat().st_size != self.size and read_records(self.path)[1] != self.size
+    def append(self, record: Record) -> None:
+        """Writing at the end of the last whole record mends a torn one."""
+        line = as_line(record)
+        if due := time.monotonic() - self._synced > _SYNC_SECONDS:
+            self.arrays.sync()
+        write_at(self.path, self.size, line, sync=due)
+        self.size += len(line)
+        self._lines += 1
+        if due:
+            self._synced = time.monotonic()
+
+    def sync(self) -> None:
+        self.arrays.sync()
+        write_at(self.path, self.size, b"", sync=True)
+
+    def replace(self, records: Iterable[Record]) -> None:
+        """Start the file anew with these records, which are yet to be read."""
+        self.arrays.sync()
+        with replacing(self.path) as file:
+            file.writelines(map(as_line, records))
+        self.size = self._lines = 0
+
+
+def in_order_of_learning(records: Iterable[Record]) -> list[Record]:
+    """Move each suggestion ahead of the answers that arrived while it was being worked out."""
+    ordered: list[Record] = []
+    for record in records:
+        place, unseen = len(ordered), record.get("unseen", 0)
+        while unseen and place:
+            place -= 1
+            unseen -= ordered[place]["kind"] == "answered"
+        ordered.insert(place, record)
+    return ordered

@@ -4,6 +4,8 @@ import json
 import platform
 import sys
 import zipfile
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +15,14 @@ import yaml
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import FolderError
 from hidimo.evaluation.scoring import IndicatorReference
+from hidimo.runtime.history.labels import Labels
 from hidimo.runtime.run_data import RunData, RunDetails, Snapshot
-from hidimo.runtime.storage.files import replacing, write_json, write_text
-from hidimo.tables.table import csv_text
+from hidimo.runtime.storage import spreadsheets
+from hidimo.runtime.storage.files import replacing, sync_folder, write_json
+from hidimo.runtime.storage.journal import JOURNAL, Journal
+from hidimo.runtime.storage.stored_history import bring_up_to_date, read_history
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILES = (
     "result.json",
     "details.json",
@@ -25,10 +30,10 @@ FILES = (
     "designs.csv",
     "history.csv",
     "failures.csv",
+    "trials.csv",
     "arrays.npz",
 )
 
-_MOST_CSV_VARIABLES = 1000
 _SUMMARY = (
     *("status", "evaluations", "failures", "budget", "feasible", "seed", "problem", "strategy", "solver"),
     *("optimizer_seconds", "objective_seconds", "objective_names", "maximize", "front_size", "notes"),
@@ -45,7 +50,7 @@ def check_version(version: Any, folder: Path) -> None:
         )
 
 
-def write(data: RunData, folder: Path) -> None:
+def write(data: RunData, folder: Path, journal_bytes: int, in_sweep: bool) -> None:
     """`result.json` comes last: once it says that a run has ended, the other files agree."""
     given = data.details.given_reference
     arrays: dict[str, Any] = {"x": data.x, "f": data.f, "g": data.g}
@@ -54,17 +59,7 @@ def write(data: RunData, folder: Path) -> None:
         arrays["true_front"] = given.front
     with replacing(folder / "arrays.npz") as file:
         np.savez(file, **arrays)
-    write_text(folder / "front.csv", csv_text(data.objective_names, data.f.tolist()))
-    if (n_var := data.x.shape[1]) <= _MOST_CSV_VARIABLES:
-        names = data.variable_names or [f"x{j}" for j in range(n_var)]
-        header = [*names, *data.objective_names, *(f"g{k}" for k in range(data.g.shape[1]))]
-        write_text(folder / "designs.csv", csv_text(header, np.hstack([data.x, data.f, data.g]).tolist()))
-    columns = list(data.details.history[-1]) if data.details.history else ["evaluations", "seconds"]
-    write_text(
-        folder / "history.csv", csv_text(columns, [list(row.values()) for row in data.details.history])
-    )
-    if data.details.errors:
-        write_text(folder / "failures.csv", csv_text(["evaluation", "reason"], data.details.errors))
+    spreadsheets.write(data, folder, in_sweep)
     details = {
         "variable_names": data.variable_names,
         "reference": {"point": given.point, "origin": given.origin, "volume": given.volume},
@@ -80,9 +75,13 @@ def write(data: RunData, folder: Path) -> None:
         "indicators": data.indicators,
         "reference_point": data.reference_point,
         "hypervolume_is_estimate": data.hypervolume_is_estimate,
+        "points_not_kept": data.details.points_not_kept,
+        "workers": data.details.usage,
+        "journal_bytes": journal_bytes,
         "versions": _versions(),
     }
     write_json(folder / "result.json", summary, indent=2)
+    sync_folder(folder)
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
@@ -99,10 +98,19 @@ def read_summary(folder: Path) -> dict[str, Any]:
 
 
 def read_config(folder: Path) -> dict[str, Any]:
-    try:
-        return dict(yaml.safe_load((folder / "config.yaml").read_bytes()))
-    except (OSError, yaml.YAMLError, TypeError, ValueError) as error:
-        raise FolderError(f"{folder} holds no readable config.yaml. Name the folder of a run.") from error
+    """`config.yaml`; or if that is damaged, the journal's copy of it."""
+    with suppress(OSError, yaml.YAMLError, TypeError, ValueError):
+        if "digest" in (config := dict(yaml.safe_load((folder / "config.yaml").read_bytes()))):
+            return config
+    config = {}
+    with suppress(OSError):
+        for record in Journal(folder).read():
+            config = record.get("config", config)
+            if record["kind"] == "budget":  # version 1
+                config["evaluation"]["budget"] = record["budget"]
+    if not config:
+        raise FolderError(f"{folder} holds no readable config.yaml. Name the folder of a run.")
+    return config
 
 
 def read(folder: Path) -> dict[str, Any]:
@@ -113,7 +121,9 @@ def read(folder: Path) -> dict[str, Any]:
         with np.load(folder / "arrays.npz", allow_pickle=False) as file:
             arrays = dict(file)
         point, origin, volume = (details["reference"][key] for key in ("point", "origin", "volume"))
-        return {
+        n_var, n_obj, n_con = (arrays[name].shape[1] for name in "xfg")
+        constraints = [f"g{k}" for k in range(n_con)]
+        fields = {
             **{name: summary[name] for name in _SUMMARY},
             **{name: arrays[name] for name in "xfg"},
             "variable_names": details["variable_names"],
@@ -134,25 +144,28 @@ def read(folder: Path) -> dict[str, Any]:
                 ),
                 indicator_names=list(summary["indicators"]),
                 stored_scores=(summary["indicators"], details["history"]),
+                labels=Labels(details["variable_names"], summary["objective_names"], constraints),
+                make_trials=partial(read_history, folder.absolute(), n_var, n_obj + n_con),
+                points_not_kept=summary.get("points_not_kept", 0),
+                usage=summary.get("workers"),
             ),
         }
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
         raise FolderError(
             f"A file in {folder} is damaged ({error}). Resuming the run writes it anew."
         ) from error
+    if _is_behind(summary, folder):
+        bring_up_to_date(fields)
+    return fields
 
 
-def write_restart(path: Path, runs: list[RunData], snapshots: list[Snapshot]) -> None:
-    values = np.vstack([np.hstack([run.f, run.g]) for run in runs])
-    with replacing(path) as file:
-        np.savez(
-            file, x=np.vstack([run.x for run in runs]), values=values, fronts=_stacked(snapshots, runs[0].f)
-        )
-
-
-def read_restart(path: Path) -> tuple[Floats, Floats, list[Snapshot]]:
-    with np.load(path, allow_pickle=False) as file:
-        return file["x"], file["values"], _unstacked(file["fronts"])
+def _is_behind(summary: dict[str, Any], folder: Path) -> bool:
+    """Whether the journal may hold more than the result files do."""
+    try:
+        size = (folder / JOURNAL).stat().st_size
+    except OSError:
+        return False
+    return size > summary["journal_bytes"] if "journal_bytes" in summary else summary["status"] == "running"
 
 
 def _stacked(snapshots: list[Snapshot], front: Floats) -> Floats:

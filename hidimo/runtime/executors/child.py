@@ -1,0 +1,97 @@
+"""The inside of a worker process: it loads the problem, and answers call by call."""
+
+import contextlib
+import gc
+import os
+import pickle
+import queue
+import random
+import sys
+import threading
+import traceback
+import types
+from multiprocessing.connection import Connection
+from typing import Any
+
+import numpy as np
+import xxhash
+
+from hidimo.core.errors import HidimoError, InputError
+from hidimo.runtime.executors.calls import calls
+from hidimo.runtime.executors.orphans import kill_family
+
+_WATCHED_CALLS = 20  # an objective that has drawn no random number by then is taken to draw none
+
+
+def serve(descriptor: int) -> None:
+    """A listener thread notices when the parent dies, even during a call."""
+    os.set_inheritable(descriptor, False)
+    connection, inbox = Connection(descriptor), queue.SimpleQueue[bytes]()
+    os.register_at_fork(after_in_child=connection.close)  # or the parent would not notice a crash
+
+    def listen() -> None:
+        with contextlib.suppress(EOFError, OSError):
+            while True:
+                inbox.put(connection.recv_bytes())
+        kill_family(os.getpid(), group=True)
+
+    threading.Thread(target=listen, daemon=True).start()
+    try:
+        problem, script = pickle.loads(inbox.get())
+    except Exception:
+        cause = traceback.format_exc().strip().splitlines()[-1]
+        return connection.send(
+            InputError(f"A worker cannot load the objective ({cause}). Make its module importable.")
+        )
+    loaded = gc.get_objects()
+    _restore_main(loaded, script)
+    generators = _GeneratorWatch(loaded)
+    del loaded
+    connection.send(None)
+    while True:
+        try:
+            for answer in calls(problem, pickle.loads(inbox.get())):
+                answer.draws = generators.newly_used()
+                sys.stdout.flush()
+                connection.send(answer)
+        except HidimoError as error:
+            connection.send(error)
+
+
+def _restore_main(loaded: list[Any], script: str | None) -> None:
+    """Put the script's functions and classes back in `__main__`, where a process pool looks them up."""
+    main = sys.modules["__main__"]
+    for each in loaded:
+        named = issubclass(type(each), types.FunctionType | type) and each.__qualname__.isidentifier()
+        if named and getattr(each, "__module__", None) == "__main__":
+            setattr(main, each.__qualname__, each)
+    if script:  # a pool that spawns its processes imports the script from here
+        main.__file__ = script
+
+
+class _GeneratorWatch:
+    """Tells which of the random generators that were there before the first call have been drawn from.
+
+    Each is named by its state at that time, so two workers give the same name only if they draw alike.
+    """
+
+    def __init__(self, loaded: list[Any]) -> None:
+        found = [each for each in loaded if issubclass(type(each), np.random.BitGenerator | random.Random)]
+        self._unused = [(each, _fingerprint(each)) for each in found if type(each) is not random.SystemRandom]
+        self._calls = 0
+
+    def newly_used(self) -> tuple[str, ...]:
+        self._calls += 1
+        if self._calls > _WATCHED_CALLS:
+            return ()
+        used = tuple(name for each, name in self._unused if _fingerprint(each) != name)
+        self._unused = [pair for pair in self._unused if pair[1] not in used]
+        return used
+
+
+def _fingerprint(generator: Any) -> str:
+    try:
+        state = generator.getstate() if isinstance(generator, random.Random) else generator.state
+    except (NotImplementedError, ValueError):
+        state = None
+    return xxhash.xxh3_64_hexdigest(pickle.dumps(state))

@@ -1,0 +1,1 @@
+"""The history of a run: every trial with its point, and what is derived from it."""
