@@ -85,14 +85,15 @@ def minimize(
             cluster. By default this process; with `parallel`, processes or threads, whichever fit.
         parallel: Keep so many evaluations under way, and start one as each ends. The result then depends on
             the order of the answers. A method that works in rounds runs as it would without.
-        callback: Called with a `Progress` after each batch, or each answer of a stream. Returning True stops the run.
+        callback: Called with a `Progress` after each batch, or each answer of a stream. Returning True
+            stops the run.
         time_limit: Seconds of this call after which no evaluation is started.
         target: Stop at this value; with several objectives, this hypervolume, or one value for each.
         indicators: Which to record. By default, all for which the problem has a reference.
         reference_point: For the hypervolume. By default the problem's, or just beyond the recorded fronts.
         every: Evaluations between rows of the history. By default a fiftieth of the budget.
         keep_points: Keep every point, even of quick evaluations beyond 32 MiB, and write `points/*.npz`.
-        allow_changes: Go on from the folder's evaluations although the strategy, solver, seed or bounds differ.
+        allow_changes: Go on from the folder's evaluations although the method, seed or bounds differ.
         retry_failed: Give the folder's failed evaluations their budget back, and try them again.
         progress: Show a bar, when on a terminal.
 

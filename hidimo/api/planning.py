@@ -64,6 +64,7 @@ def make_plan(
         None if parallel is None else checks.whole("parallel", parallel),
         checks.flag("allow_changes", allow_changes),
         checks.flag("retry_failed", retry_failed),
+        defaulted=frozenset(["solver"] if solver is None else []),
     )
 
 
@@ -87,6 +88,7 @@ def with_config(plan: Plan, composed: dict[str, Any] | None = None) -> Plan:
         "problem": {name: getattr(problem, name) for name in ("n_var", "n_obj", "n_con", "maximize")},
         "strategy": _described("strategy", plan.strategy),
         "solver": _described("solver", plan.solver),
+        "default_solver": "solver" in plan.defaulted,
         "evaluation": vars(plan.settings),
         "seed": plan.seed,
     }
@@ -95,8 +97,13 @@ def with_config(plan: Plan, composed: dict[str, Any] | None = None) -> Plan:
         "x0": start and _digest(start.x, [] if start.values is None else start.values),
     }
     config = plain({key: value for key, value in config.items() if key not in REQUESTS} | {"digest": digest})
-    kinds = {"strategy": type(plan.strategy), "solver": type(plan.solver)}
-    return replace(plan, config=config, defaulted=defaults.keys_at_default(config, {} if composed else kinds))
+    kinds: dict[str, type] = {
+        "problem": Problem,
+        "strategy": type(plan.strategy),
+        "solver": type(plan.solver),
+    }
+    defaulted = defaults.keys_at_default(config, {} if composed else kinds)
+    return replace(plan, config=config, defaulted=plan.defaulted | defaulted)
 
 
 def _described(group: str, thing: Any) -> dict[str, Any]:

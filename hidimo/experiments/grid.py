@@ -4,10 +4,11 @@ import copy
 import json
 import re
 import shlex
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import xxhash
@@ -16,11 +17,12 @@ from hydra.core.override_parser.types import Override
 from hydra.errors import ConfigCompositionException
 from omegaconf import DictConfig, open_dict
 
+from hidimo.api import defaults
 from hidimo.core import checks
 from hidimo.core.errors import InputError
-from hidimo.experiments import composing, hydra_internals, naming
+from hidimo.experiments import composing, hydra_internals, naming, sweep_folder
 from hidimo.reports.study_runs import key_of
-from hidimo.runtime.storage.changes import flattened, may_change
+from hidimo.runtime.storage.changes import differing, flattened, may_change
 
 _LONGEST_LIST = 60  # characters; a longer one is cut, and told apart by a digest
 
@@ -69,6 +71,24 @@ class Grid:
         for key in self.unused.keys() - self._used:
             raise composing.unknown_key(key, self._composed(self._groups(combinations[0])))
         self.runs = _named(jobs)
+
+    def runs_in(self, folder: Path) -> dict[str, PlannedRun]:
+        """The runs by their folders' names. One that is there from an earlier release keeps its name."""
+        index = sweep_folder.read_index(folder) if sweep_folder.is_sweep(folder) else {}
+        unclaimed = defaultdict(list)
+        for name in sorted(index.keys() - {run.name for run in self.runs}):
+            unclaimed[name.rpartition("-")[0]].append(name)
+        runs = {}
+        for run in self.runs:
+            name, alike = run.name, unclaimed[run.name.rpartition("-")[0]]
+            if alike and name not in index:
+                defaulted = defaults.keys_at_default(run.job, {})
+                same = (
+                    each for each in alike if not differing(index[each]["settings"], run.settings, defaulted)
+                )
+                name = next(same, name)
+            runs[name] = run
+        return runs
 
     def _combinations(self, overrides: list[str]) -> Iterator[list[str]]:
         """Yield each run's overrides. The experiment comes first, since it brings its own sweep."""

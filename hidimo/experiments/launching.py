@@ -9,7 +9,7 @@ import os
 import time
 import traceback
 from collections import deque
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, wait
 from dataclasses import dataclass
 from functools import partial
@@ -20,6 +20,9 @@ from hidimo.core import checks
 from hidimo.core.errors import HidimoError, InputError
 from hidimo.experiments import sweep_folder
 from hidimo.experiments.running import run_job
+from hidimo.runtime.executors.local import cores as all_cores
+from hidimo.runtime.executors.orphans import no_orphans
+from hidimo.runtime.interrupts import Interrupted
 
 _THREAD_SETTINGS = [
     *(f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")),
@@ -46,8 +49,13 @@ class SweepJob:
             job["executor"] = {**job["executor"], "workers": cores}
         try:
             (self.folder / sweep_folder.ERROR).unlink(missing_ok=True)
-            run_job(job, self.folder)
+            offered = int(_thread_limits(cores or all_cores())["OMP_NUM_THREADS"])
+            threads = sweep_folder.threads_of(self.folder, offered)
+            with contextlib.nullcontext() if threads == offered else _limited_to(threads):
+                run_job(job, self.folder, in_sweep=True)
         except (Exception, SystemExit) as error:
+            if isinstance(error, SystemExit) and isinstance(error.__context__, Interrupted):
+                raise  # submitit has queued the job again, and wants this one to end
             return sweep_folder.record_error(self.folder, _line(error), traceback.format_exc())
         return None
 
@@ -69,13 +77,14 @@ def launcher(settings: dict[str, Any]) -> Launcher:
     if kind == "JoblibLauncher":
         if not settings["n_jobs"]:
             raise InputError("hydra.launcher.n_jobs must not be 0. Give a count, or -1 for all cores.")
-        return partial(_on_cores, settings["n_jobs"])
+        return partial(_without_orphans, partial(_on_cores, settings["n_jobs"]))
     if kind in ("LocalLauncher", "SlurmLauncher"):
         cluster = kind.removesuffix("Launcher").lower()
         checks.installed("submitit", "slurm", "This launcher")
-        return partial(
+        launch = partial(
             _through_submitit, _submitit_executor(cluster, settings), settings["cpus_per_task"] or 1
         )
+        return partial(_without_orphans, launch) if cluster == "local" else launch
     raise InputError(
         f"A sweep cannot use the {kind}. Choose from: basic, joblib, submitit_local, submitit_slurm."
     )
@@ -84,6 +93,12 @@ def launcher(settings: dict[str, Any]) -> Launcher:
 def _in_turn(attempts: list[SweepJob]) -> Ends:
     for attempt in attempts:
         yield attempt, attempt()
+
+
+def _without_orphans(launch: Launcher, attempts: list[SweepJob]) -> Ends:
+    """A worker that outlived a killed sweep would go on holding its run's folder."""
+    with no_orphans():
+        yield from launch(attempts)
 
 
 def _on_cores(n_jobs: int, attempts: list[SweepJob]) -> Ends:
@@ -173,12 +188,7 @@ def _through_submitit(executor: Any, cores: int, attempts: list[SweepJob]) -> En
 
 class _Submitted:
     def __call__(self, attempt: SweepJob, cores: int) -> str | None:
-        from threadpoolctl import threadpool_limits
-
-        os.environ.update(
-            {name: value for name, value in _thread_limits(cores).items() if "NUMBA" not in name}
-        )
-        with threadpool_limits(cores):  # for the libraries that are loaded already
+        with _limited_to(int(_thread_limits(cores)["OMP_NUM_THREADS"])):
             return attempt(cores)
 
     def checkpoint(self, *arguments: Any) -> Any:
@@ -186,6 +196,21 @@ class _Submitted:
         from submitit.helpers import DelayedSubmission
 
         return DelayedSubmission(self, *arguments)
+
+
+@contextlib.contextmanager
+def _limited_to(threads: int) -> Iterator[None]:
+    """Set the threads of the libraries that are loaded, and of those that will be."""
+    from threadpoolctl import threadpool_limits
+
+    before = {name: os.environ.get(name) for name in _THREAD_SETTINGS if "NUMBA" not in name}
+    os.environ.update(dict.fromkeys(before, str(threads)))
+    try:
+        with threadpool_limits(threads):
+            yield
+    finally:
+        for name, value in before.items():
+            os.environ.pop(name) if value is None else os.environ.update({name: value})
 
 
 def _thread_limits(cores: int) -> dict[str, str]:

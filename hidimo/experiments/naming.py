@@ -3,15 +3,17 @@
 import json
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 import xxhash
 
+from hidimo.api import defaults
 from hidimo.core.errors import FolderError
 from hidimo.runtime.storage import results
-from hidimo.runtime.storage.changes import flattened, may_change
+from hidimo.runtime.storage.changes import changes, flattened, may_change
 
 
 def run_name(job: dict[str, Any], settings: dict[str, Any], digits: int, longest: int | None = None) -> str:
@@ -22,19 +24,34 @@ def run_name(job: dict[str, Any], settings: dict[str, Any], digits: int, longest
 
 def default_run_folder(job: dict[str, Any]) -> Path:
     fixed = {key: value for key, value in flattened(job).items() if not may_change(key)}
-    return _first_unfinished(run_name(job, fixed, digits=8), _finished)
+
+    def holds_it(folder: Path) -> bool:
+        stored = results.read_config(folder)
+        return not changes(stored, job | {"digest": stored["digest"]}, defaults.keys_at_default(job, {}))
+
+    return _first_unfinished(run_name(job, fixed, digits=8), _finished, holds_it)
 
 
-def default_sweep_folder(title: str, runs: Iterable[str], finished: Callable[[Path], bool]) -> Path:
-    return _first_unfinished(_name(title, " ".join(sorted(runs)), digits=8), finished)
+def default_sweep_folder(
+    title: str, runs: Iterable[str], finished: Callable[[Path], bool], holds_it: Callable[[Path], bool]
+) -> Path:
+    return _first_unfinished(_name(title, " ".join(sorted(runs)), digits=8), finished, holds_it)
 
 
 def _name(title: str, identity: str, digits: int) -> str:
     return re.sub(r"[^\w-]", "_", f"{title}-{xxhash.xxh3_64_hexdigest(identity.encode())[:digits]}")
 
 
-def _first_unfinished(name: str, finished: Callable[[Path], bool]) -> Path:
-    """A finished folder is never used again, since the objective may have been edited."""
+def _first_unfinished(name: str, finished: Callable[[Path], bool], holds_it: Callable[[Path], bool]) -> Path:
+    """A finished folder is never used again, since the objective may have been edited.
+
+    A setting that a later release adds changes the digest, so folders with other digests are looked into.
+    """
+    if not Path("runs", name).exists():
+        for folder in sorted(Path("runs").glob(f"{name.rpartition('-')[0]}-*")):
+            with suppress(FolderError, KeyError):
+                if not finished(folder) and holds_it(folder):
+                    return folder
     folders = (Path("runs", name if number == 1 else f"{name}-{number}") for number in count(1))
     return next(folder for folder in folders if not finished(folder))
 

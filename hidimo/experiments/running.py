@@ -1,24 +1,29 @@
 """One run from the command line's overrides, and the way back into it."""
 
 import contextlib
+import copy
 import os
 import shlex
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import OmegaConf
 
-from hidimo.api import catalogue
+from hidimo.api import catalogue, defaults
 from hidimo.api.minimize import Callback, carry_out
 from hidimo.api.result import Result
 from hidimo.core import checks
 from hidimo.core.errors import FolderError, InputError
 from hidimo.experiments import composing
 from hidimo.experiments.naming import default_run_folder
+from hidimo.runtime.executors.choosing import fitting_executor
+from hidimo.runtime.executors.local import Serial
 from hidimo.runtime.storage import results
 from hidimo.runtime.storage.changes import flattened
+from hidimo.runtime.storage.files import optional
 
 
 def run(
@@ -50,31 +55,47 @@ def prepare(
         return job, Path(config.hydra.run.dir) if config.hydra.run.dir else default_run_folder(job)
 
 
-def run_job(job: dict[str, Any], folder: Path | None, callback: Callback | None = None) -> Result:
+def run_job(
+    job: dict[str, Any], folder: Path | None, callback: Callback | None = None, in_sweep: bool = False
+) -> Result:
     """Run resolved settings; with no folder, nothing is written."""
-    plan, executor = composing.build_plan(job), composing.build(job["executor"], "executor")
+    plan = replace(composing.build_plan(job), in_sweep=in_sweep)
+    executor = composing.build(job["executor"], "executor")
+    if type(executor) is Serial:  # the config's default, which `parallel` is meant to replace
+        executor = fitting_executor(plan.problem, plan.parallel, executor.timeout, executor.retries)
     progress, page = (checks.flag(f"display.{name}", job["display"][name]) for name in ("progress", "page"))
     result = carry_out(plan, executor, folder, callback, progress)
     if folder and page:
-        result.report()
+        with optional():
+            result.report()
     return result
 
 
 def resume(folder: Path, overrides: Sequence[str]) -> Result:
-    """Continue the run in a folder, from where it was started, with other stop rules or executor if given."""
+    """Continue the run in a folder, from where it was started, with other settings if given."""
     folder = folder.absolute()
     job = results.read_config(folder)
     if "workdir" not in job:
         raise FolderError(
             f"The run in {folder} was started from Python. Run that program again to continue it."
         )
+    job = changed(job, overrides)
+    with contextlib.chdir(job["workdir"]["path"]):
+        return run_job(job, folder)
+
+
+def changed(stored: dict[str, Any], overrides: Sequence[str]) -> dict[str, Any]:
+    """A folder's settings with these overrides, and with the settings that later releases have added."""
+    job = copy.deepcopy(defaults.top_level()) | stored
+    for group in ("strategy", "solver"):
+        if (name := job["names"][group]) in catalogue.options(group):
+            job[group] = catalogue.entry(group, name) | job[group]
     with composing.plain_errors():
         for override in OverridesParser.create().parse_overrides(list(overrides)):
             _change(job, override.key_or_group, override.value())
-    origin = Path(job["workdir"]["path"])
-    job["workdir"]["path"] = str(origin if origin.is_dir() else Path.cwd())
-    with contextlib.chdir(job["workdir"]["path"]):
-        return run_job(job, folder)
+    if not Path(job["workdir"]["path"]).is_dir():
+        job["workdir"]["path"] = str(Path.cwd())
+    return job
 
 
 def how_to_resume(folder: Path) -> str:
@@ -82,8 +103,10 @@ def how_to_resume(folder: Path) -> str:
 
 
 def _change(job: dict[str, Any], key: str, value: Any) -> None:
-    if key == "executor":
+    if key in ("executor", "strategy", "solver"):
         job[key] = dict(catalogue.entry(key, checks.choice(key, value, catalogue.options(key))))
+        if key in job["names"]:
+            job["names"][key] = value
     elif key in flattened(job):
         *parents, last = key.split(".")
         for parent in parents:

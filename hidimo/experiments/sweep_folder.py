@@ -15,6 +15,7 @@ from hidimo.runtime.storage.journal import JOURNAL
 FORMAT_VERSION = 1
 INDEX = "sweep.json"
 ERROR = "error.txt"  # in a run's folder: why its last attempt failed, in one line and then in full
+THREADS = "threads.txt"  # in a run's folder: how many threads its libraries began with
 
 Index = dict[str, dict[str, Any]]  # by folder name: "overrides" and "settings"
 
@@ -55,12 +56,25 @@ def extend_index(folder: Path, runs: Index) -> None:
     write_json(folder / INDEX, {"format_version": FORMAT_VERSION, "runs": earlier | runs}, indent=1)
 
 
-def is_finished(run: Path) -> bool:
-    """Ended by a stop rule, with files that can be read."""
+def is_finished(run: Path, retry_failed: bool = False) -> bool:
+    """Ended by a stop rule, with files that can be read, and with no failure that is to be tried again."""
     try:
-        return results.read_summary(run).get("status") in FINISHED and bool(results.read(run))
+        if results.read_summary(run).get("status") not in FINISHED:
+            return False
+        fields = results.read(run)
+        return fields["status"] in FINISHED and not (retry_failed and fields["failures"])
     except FolderError:
         return False
+
+
+def threads_of(run: Path, offered: int) -> int:
+    """The threads that a run began with, since another count can change the last bits of BLAS."""
+    with contextlib.suppress(OSError, ValueError):
+        if (run / JOURNAL).exists():
+            return max(int((run / THREADS).read_text()), 1)
+    run.mkdir(parents=True, exist_ok=True)
+    write_text(run / THREADS, f"{offered}\n")
+    return offered
 
 
 def record_error(run: Path, line: str, detail: str = "") -> str:

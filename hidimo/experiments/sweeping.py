@@ -64,7 +64,7 @@ def main(arguments: Sequence[str], config_dirs: composing.Folders = (), config_n
 
 class _Sweep:
     def __init__(self, grid: Grid, folder: str | os.PathLike[str] | None) -> None:
-        self.runs, hydra = {run.name: run for run in grid.runs}, grid.config.hydra
+        hydra = grid.config.hydra
         display = grid.runs[0].job["display"]
         self.progress, self.page = (
             checks.flag(f"display.{key}", display[key]) for key in ("progress", "page")
@@ -73,11 +73,12 @@ class _Sweep:
             self.folder = Path(folder or hydra.sweep.dir or self._default_folder(grid)).absolute()
             hydra.sweep.dir = str(self.folder).replace("${", "\\${")
             settings: Any = OmegaConf.to_container(hydra.launcher, resolve=True)
+        self.runs = grid.runs_in(self.folder)
         self.launch = launching.launcher(settings)
         self.attempts = [
-            launching.SweepJob(run.job, self.folder / run.name)
-            for run in grid.runs
-            if not sweep_folder.is_finished(self.folder / run.name)
+            launching.SweepJob(run.job, self.folder / name)
+            for name, run in self.runs.items()
+            if not sweep_folder.is_finished(self.folder / name, run.job["retry_failed"])
         ]
 
     def carry_out(self) -> tuple[Study, str]:
@@ -114,8 +115,9 @@ class _Sweep:
     def _default_folder(self, grid: Grid) -> Path:
         return default_sweep_folder(
             grid.config.hydra.runtime.choices.get("experiment") or "sweep",
-            self.runs,
-            lambda folder: all(sweep_folder.is_finished(folder / run) for run in self.runs),
+            [run.name for run in grid.runs],
+            lambda folder: all(sweep_folder.is_finished(folder / name) for name in grid.runs_in(folder)),
+            lambda folder: grid.runs_in(folder).keys() == sweep_folder.read_index(folder).keys(),
         )
 
     @contextmanager

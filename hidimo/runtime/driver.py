@@ -131,8 +131,8 @@ class Driver:
             if not len(loop.everything()):
                 loop.status = "failed"
                 raise EvaluationError(
-                    f"The first {history.failures} evaluations all failed. Mend the objective, or give a design "
-                    f"that works as x0. The first error was:\n{history.numbered_errors()[0][1]}"
+                    f"The first {history.failures} evaluations all failed. Mend the objective, or give a "
+                    f"design that works as x0. The first error was:\n{history.numbered_errors()[0][1]}"
                 )
         length, ending = outages.streak_length(history), history.evaluations >= loop.task.budget
         if length < 2 * self._excused or not outages.streak_is_unlikely(history, ending):
@@ -147,8 +147,8 @@ class Driver:
         loop.status = "outage"
         raise EvaluationError(
             f"{len(failed):,} evaluations in a row failed, and so did a design that had worked. They cost no "
-            f"budget, and {history.evaluations:,} evaluations are kept. Mend the cause; with a folder, the same "
-            f"call then tries those designs again, and goes on. The last error was:\n{reason}"
+            f"budget, and {history.evaluations:,} evaluations are kept. Mend the cause; with a folder, "
+            f"the same call then tries those designs again. The last error was:\n{reason}"
         )
 
     def _try_a_good_design(self) -> str | None:

@@ -79,7 +79,7 @@ class Loop:
         """The record for designs of the user's. With their values they cost no budget."""
         record = self._new_trials("added", x, stage) | {"points": self.history.store.write_whole(x)}
         if measured is None:
-            self._keeper.export(record["first"], x)
+            self._keeper.export(self.history.count, x)
         return record | answer_fields(measured) if measured else record
 
     def suggest(self, count: int) -> tuple[Ints, Floats]:
@@ -270,7 +270,7 @@ class Loop:
 
     def _suggest_again(self, record: Record) -> None:
         assert self.search
-        codes, expand = self.search.propose(record.get("wanted", record["count"]))
+        codes, expand = self.search.propose(record.get("wanted") or record["count"])
         if len(codes) != record["count"]:
             raise DivergedError
         self.history.apply(record)

@@ -1,4 +1,4 @@
-"""A strategy at work, in rounds or as a stream. Both turn its points into trials, and answers into outcomes."""
+"""A strategy at work, in rounds or as a stream: its points become trials, and their answers outcomes."""
 
 from collections.abc import Callable
 from typing import Any
@@ -43,6 +43,13 @@ class Rounds:
         self.ended = False
         self.untold = front.archive[:0]
         self._hold((np.empty((0, 0)), np.array))
+
+    def _hold(self, batch: Batch) -> None:
+        self._codes, self._expand = batch
+        self._missing, self._issued = len(self._codes), 0
+        self._values = np.full((self._missing, self._history.values.shape[1]), np.nan)
+        self._answered = bytearray(self._missing)
+        self._spans: list[list[int]] = []  # a first id, the id after the last, and ids less rows
 
     def propose(self, count: int) -> Batch:
         """The next rows of the batch, which become the next trials."""
@@ -97,7 +104,7 @@ class Rounds:
                 if len(outcome):
                     self._front.add((self._codes, self._expand), outcome, task.budget)
                     self._batches += 1
-                self._codes, self._values, self._spans = self._codes[:0], self._values[:0], []
+                self._hold((self._codes[:0], self._expand))
             elif task.remaining <= 0:
                 return
             else:
@@ -112,15 +119,6 @@ class Rounds:
                 if not self._batches and not self.ended:
                     name = type(self._plan.strategy).__name__
                     raise RuntimeError(f"{name} ended without evaluating a point.") from None
-
-    def _hold(self, batch: Batch) -> None:
-        self._codes, self._expand = batch
-        self._missing, self._issued = len(self._codes), 0
-        self._values = np.full((self._missing, self._history.values.shape[1]), np.nan)
-        self._answered = bytearray(self._missing)
-        self._spans: list[
-            list[int]
-        ] = []  # ids from one up to another, and by how much they exceed their rows
 
     def _rows(self, first: int, count: int) -> slice | None:
         for start, stop, shift in self._spans:

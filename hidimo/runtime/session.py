@@ -111,9 +111,10 @@ class Session:
         settings = {"kind": "settings", "budget": plan.settings.budget, "parallel": plan.parallel}
         settings["config"] = plan.config
         if records[0]["format_version"] == 1:
-            initial = None if changes else plan.start
-            addition = initial and Loop(plan, self.clock, journal).addition(initial.x, _known(initial), "x0")
-            records = folder.migrate(journal, records, plan, addition)
+            initial = None
+            if plan.start and not changes:
+                initial = Loop(plan, self.clock, journal).addition(plan.start.x, _known(plan.start), "x0")
+            records = folder.migrate(journal, records, plan, initial)
         stored = next((each for each in reversed(records) if each["kind"] == "settings"), None)
         if first and not changes and settings != stored:
             journal.append(settings)
@@ -157,7 +158,7 @@ class Session:
             f"After {history.evaluations:,} evaluations the search went on from its history, because {cause}."
         )
         told = [note] if settings or history.evaluations < budget else []
-        record = {"kind": "restart", "notes": [*(result.notes if result else ()), *told]}
+        record: Record = {"kind": "restart", "notes": [*(result.notes if result else ()), *told]}
         record["records"] = plain(result.details.records) if result else {}
         if settings:
             record["outside"] = self._outside()

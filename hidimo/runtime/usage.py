@@ -37,9 +37,10 @@ class Usage:
     def _advice(self, plan: Plan, streaming: bool, apart: bool) -> str:
         each = self.busy / self.evaluations
         if each < _CHEAP_SECONDS:
+            kind = "processes" if apart else "threads"
             return (
-                f"An evaluation takes {1000 * each:.2g} ms, too little for {'processes' if apart else 'threads'} "
-                f"to pay. Use executor=serial{', without parallel' * bool(plan.parallel)}."
+                f"An evaluation takes {1000 * each:.2g} ms, too little for {kind} to pay. "
+                f"Use executor=serial{', without parallel' * bool(plan.parallel)}."
             )
         rest = self.available - self.busy - self.starved - self.limited - self.ending
         thinking = min(self.thinking, rest)
@@ -49,8 +50,8 @@ class Usage:
             starved = "The method often had to wait for answers. Lower parallel, or use strategy=none."
         else:
             starved = (
-                f"Strategy {plan.strategy_name} with solver {plan.solver_name} works in rounds, and waits for "
-                "each to end. Raise solver.population, or use a method that streams, such as nsga2 or de."
+                f"Strategy {plan.strategy_name} with solver {plan.solver_name} waits for each round to end. "
+                "Raise solver.population, or use a method that streams, such as nsga2 or de."
             )
         limit = "batch_size" if (plan.batch_size or 2**62) < (plan.parallel or 2**62) else "parallel"
         causes = {

@@ -52,6 +52,16 @@ def _settle(store: Floats, slots: Ints, survivors: Ints, newcomers: Floats) -> I
     return place[survivors]
 
 
+def uniform_count(count: int, population: int, members: int, pending: int) -> int:
+    """How many of a stream's next `count` points are drawn uniformly; 0 once it breeds.
+
+    The first population is uniform, and so is what is asked for before half of it has been answered.
+    """
+    if members < min(max(population // 2, 4), population):
+        return count
+    return min(count, max(population - members - pending, 0))
+
+
 def check_population(population: int, space: Space) -> None:
     """Parents, children and the optimiser's copy must fit in memory, and so must the sorting's tables."""
     checks.fits_in_memory(

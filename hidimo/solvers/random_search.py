@@ -28,6 +28,12 @@ class RandomSearch(Solver):
     def tell(self, x: Floats, outcome: Outcome) -> None:
         """Random search learns nothing."""
 
+    def suggest(self, count: int, pending: Floats) -> Floats:
+        return self._draw(count)
+
+    def inject(self, x: Floats, outcome: Outcome) -> None:
+        """Nor does it learn from other points."""
+
     def propose(self, region: Region, x: Floats, outcome: Outcome, count: int) -> Floats:
         return region.sample(self._draw, count)
 

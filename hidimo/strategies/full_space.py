@@ -1,11 +1,13 @@
 """No reduction: the solver searches every variable."""
 
 from dataclasses import dataclass
+from typing import cast
 
-from hidimo.core.solver import Solver
+from hidimo.core.solver import Asynchronous, Solver, is_asynchronous
 from hidimo.core.space import Space
-from hidimo.core.strategy import Search, Strategy, Task, drive, share_known
+from hidimo.core.strategy import Search, Strategy, Stream, Task, drive, share_known
 from hidimo.solvers.defaults import general_solver
+from hidimo.strategies.solver_stream import SolverStream
 
 
 @dataclass
@@ -19,3 +21,10 @@ class FullSpace(Strategy):
         solver = task.start(solver)
         share_known(task, solver)
         yield from drive(task, solver)
+
+    def stream(self, task: Task, solver: Solver) -> Stream | None:
+        if not is_asynchronous(solver):
+            return None
+        solver = task.start(solver)
+        share_known(task, solver)
+        return SolverStream(cast(Asynchronous, solver), task.space.dim)

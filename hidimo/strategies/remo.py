@@ -1,15 +1,19 @@
 """ReMO: search in one random embedding (Qian and Yu, AAAI 2017)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from hidimo.core import checks
-from hidimo.core.solver import Injectable, Solver
+from hidimo.core.arrays import Floats
+from hidimo.core.solver import Asynchronous, Injectable, Solver, is_asynchronous
 from hidimo.core.space import Space
-from hidimo.core.strategy import Search, Strategy, Task, drive
+from hidimo.core.strategy import Search, Strategy, Stream, Task, drive
 from hidimo.operators.embedding import EMBEDDINGS
 from hidimo.solvers.defaults import general_solver
+from hidimo.strategies.solver_stream import SolverStream
 
 
 @dataclass
@@ -45,10 +49,20 @@ class Remo(Strategy):
         solver.check(space.codes(dim), budget)
 
     def search(self, task: Task, solver: Solver) -> Search:
+        yield from drive(task, *self._embedded(task, solver))
+
+    def stream(self, task: Task, solver: Solver) -> Stream | None:
+        if not is_asynchronous(solver):
+            return None
+        solver, embed = self._embedded(task, solver)
+        return SolverStream(cast(Asynchronous, solver), solver.space.dim, embed)
+
+    def _embedded(self, task: Task, solver: Solver) -> tuple[Solver, Callable[[Floats], Floats]]:
+        """The solver, started on the codes of a new embedding around the best known point."""
         dim = min(self.dim, task.space.dim)
         centre = task.known[0][0] if task.known else None
         embed = EMBEDDINGS[self.embedding](task.space.dim, dim, task.rng, self.scale, centre)
         solver = task.start(solver, task.space.codes(dim))
         if task.known and isinstance(solver, Injectable):
             solver.inject(np.full((1, dim), 0.5), task.known[1][:1])
-        yield from drive(task, solver, embed)
+        return solver, embed

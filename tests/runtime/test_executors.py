@@ -8,27 +8,16 @@ import threading
 import time
 
 import numpy as np
-import psutil
 import pytest
 
 import hidimo
 from hidimo.executors import Dask, Processes, Serial, Threads
+from tests.support import gone
 
 
 def solve(objective, executor, budget=60, **settings):
     problem = hidimo.Problem(objective, 0, 1, 5, 2, **settings)
     return hidimo.minimize(problem, "none", hidimo.solvers.Nsga2(20), budget=budget, executor=executor)
-
-
-def gone(pid):
-    for _ in range(200):
-        try:
-            if psutil.Process(pid).status() == psutil.STATUS_ZOMBIE:
-                return True
-        except psutil.NoSuchProcess:
-            return True
-        time.sleep(0.05)
-    return False
 
 
 @pytest.mark.parametrize("vectorized", [False, True])

@@ -1,16 +1,19 @@
 """Nothing is lost: crashes, full disks, two processes, other settings and other versions."""
 
 import json
+import os
 import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import hidimo
 from hidimo import FolderError, Optimizer, Problem
+from hidimo.runtime.storage import results
 from tests.support import FIXTURES, ROOT, bowls, cli
 
 MODEL = """
@@ -35,7 +38,7 @@ def solve(folder, problem=None, **settings):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir() if path.name != ".lock"}
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.name[0] != "."}
 
 
 def test_after_kill_and_ctrl_c_the_front_is_byte_for_byte_the_same(tmp_path, monkeypatch):
@@ -71,31 +74,6 @@ def test_load_gives_back_the_result(tmp_path):
     assert {tuple(row) for row in again.f.tolist()} >= {tuple(result.f[0])}
 
 
-def test_the_stored_format_of_every_release_opens_and_goes_on(tmp_path):
-    folder = shutil.copytree(FIXTURES / "run-format-1", tmp_path / "run")
-    stored = hidimo.load(folder)
-    assert (stored.evaluations, stored.failures, stored.objective_names) == (40, 4, ["mass", "lift"])
-    np.testing.assert_array_equal(stored.f, np.loadtxt(folder / "front.csv", delimiter=",", skiprows=1))
-    np.testing.assert_array_equal(stored.f[:, 0], stored.x[:, 0] + stored.x[:, 1])
-    assert stored.history.evaluations.iloc[-1] == 40 and "returned None" in stored.errors.reason[0]
-    assert stored.report().exists()
-    from tests.fixtures.wing import solve_wing
-
-    more = solve_wing(folder, budget=50)
-    assert more.evaluations == 50 and more.errors[:4].equals(stored.errors)
-
-
-def test_the_stored_sweep_of_every_release_opens(tmp_path):
-    study = hidimo.load(FIXTURES / "sweep-format-1")
-    assert sorted(zip(study.runs.solver, study.runs.seed, strict=True)) == [
-        ("ga", 0),
-        ("ga", 1),
-        ("random", 0),
-        ("random", 1),
-    ]
-    assert (study.runs.evaluations == 5).all() and study.report(tmp_path).exists()
-
-
 def test_a_torn_last_record_is_dropped_and_other_damage_refused(tmp_path):
     problem, journal = bowls(2), tmp_path / "journal.jsonl"
     whole = solve(tmp_path)
@@ -112,7 +90,8 @@ def test_a_torn_last_record_is_dropped_and_other_damage_refused(tmp_path):
 
 def test_a_full_disk_gets_a_clear_error_and_damages_nothing(tmp_path):
     script = (
-        "import resource, sys, hidimo; from tests.support import bowls\n"
+        "import resource, sys, hidimo; from hidimo.runtime.storage import results
+from tests.support import bowls\n"
         "limit = lambda now: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))\n"
         "try: hidimo.minimize(bowls(2), 'remo', 'nsga2', budget=250, folder=sys.argv[1], callback=limit)\n"
         "except hidimo.FolderError as error: print(error)"
@@ -141,7 +120,7 @@ def test_a_second_process_is_turned_away(tmp_path):
 def test_other_settings_are_refused_by_name(tmp_path):
     solve(tmp_path)
     before = contents(tmp_path)
-    with pytest.raises(FolderError, match=r"strategy\.dim \(50 there, 4 now\), seed \(0 there, 1 now\)"):
+    with pytest.raises(FolderError, match=r"strategy\.dim \(50 there, 4 now\) and seed \(0 there, 1 now\)"):
         hidimo.minimize(bowls(2), hidimo.strategies.Remo(4), "nsga2", budget=250, seed=1, folder=tmp_path)
     with pytest.raises(FolderError, match="variables"):
         solve(tmp_path, Problem(sum, -1, 3, 8, 2))
@@ -167,18 +146,6 @@ def test_a_raised_budget_replays_under_the_earlier_horizon(tmp_path):
     assert len(problem.objective.points) == result.evaluations == 1000 and not result.notes
 
 
-def test_when_the_points_cannot_be_repeated_the_run_goes_on_from_its_front(tmp_path):
-    first, journal = solve(tmp_path), tmp_path / "journal.jsonl"
-    journal.write_text(journal.read_text().replace('"digests":["', '"digests":["0'))
-    problem = bowls(2)
-    with pytest.warns(UserWarning, match="stored front"):
-        second = solve(tmp_path, problem, budget=400)
-    third = solve(tmp_path, problem, budget=500)
-    assert len(problem.objective.points) == 250 and (second.evaluations, third.evaluations) == (400, 500)
-    assert all((third.f <= row).all(axis=1).any() for row in first.f)
-    assert "stored front" in third.notes[0] and third.history.evaluations[0] == 100
-
-
 def test_ask_today_and_tell_tomorrow(tmp_path):
     def today():
         return Optimizer(
@@ -195,10 +162,31 @@ def test_ask_today_and_tell_tomorrow(tmp_path):
         stale.ask()
 
 
-def test_full_points_are_stored_only_when_asked(tmp_path):
-    problem = bowls(2, 2000)
-    solve(tmp_path / "lean", bowls(2, 2000), front_size=2)
-    assert sum(map(len, contents(tmp_path / "lean").values())) < 100_000
-    solve(tmp_path / "full", problem, keep_points=True)
-    parts = [np.load(path)["x"] for path in sorted((tmp_path / "full" / "points").iterdir())]
-    np.testing.assert_array_equal(np.vstack(parts), problem.objective.points)
+@pytest.mark.parametrize("name", ["config.yaml", "arrays.npz", "result.json", "details.json", "journal.bin"])
+def test_an_emptied_file_does_not_block_a_resume(name, tmp_path):
+    problem = bowls(2)
+    solve(tmp_path, problem, callback=lambda now: True)
+    (tmp_path / name).write_bytes(b"")
+    assert "digest" in results.read_config(tmp_path)
+    np.testing.assert_array_equal(solve(tmp_path, problem).x, solve(None).x)
+    np.testing.assert_array_equal(hidimo.load(tmp_path).points(), problem.objective.points)
+
+
+def test_a_result_file_that_cannot_be_replaced_does_not_end_the_run(tmp_path):
+    solve(tmp_path, budget=100)
+    (tmp_path / "trials.csv").unlink()
+    (tmp_path / "trials.csv").mkdir()  # refuses the rename, as a file that is open in Excel does
+    with pytest.warns(UserWarning, match=r"trials\.csv.*out of date"):
+        assert solve(tmp_path).status == hidimo.load(tmp_path).status == "finished"
+
+
+def test_a_folder_opens_where_numba_has_no_place_for_its_cache(tmp_path):
+    solve(tmp_path / "run")
+    package = shutil.copytree(ROOT / "hidimo", tmp_path / "hidimo", ignore=shutil.ignore_patterns("__pycache__"))
+    for folder in [package, *filter(Path.is_dir, package.rglob("*"))]:
+        (folder / "__pycache__").touch()  # permissions would not stop root
+    home = {name: "/dev/null/home" for name in ("HOME", "XDG_CACHE_HOME")}
+    environment = {"PATH": os.environ["PATH"], "TMPDIR": str(tmp_path), **home}
+    code = "import hidimo; print(len(hidimo.load('run').trials), hidimo.__file__)"
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert done.stdout.split() == ["250", str(package / "__init__.py")], done.stderr

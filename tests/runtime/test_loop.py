@@ -148,7 +148,7 @@ def test_a_bad_setting_is_refused_before_anything_happens(settings, message, tmp
     assert not problem.objective.seen and not (tmp_path / "run").exists()
 
 
-def test_a_strategy_that_ends_early_starts_again_from_the_front_and_may_nominate():
+def test_a_strategy_that_ends_early_starts_again_from_the_history_and_may_nominate():
     starts = []
 
     class Short(hidimo.Strategy):
@@ -164,7 +164,7 @@ def test_a_strategy_that_ends_early_starts_again_from_the_front_and_may_nominate
 
     problem = Problem(sum, [5, 0], [5, 1], variable_names=["fixed", "free"])
     result = hidimo.minimize(problem, Short(), budget=30)
-    assert starts[0] is None and len(starts) == 3 and len(starts[2][0]) == 1
+    assert starts[0] is None and len(starts) == 3 and len(starts[2][0]) == 20
     assert result.f[0, 0] == result.x[0].sum() > starts[2][1].f[0, 0]
     assert result.records["picks"].variable.tolist() == ["free"] * 3
 

@@ -13,7 +13,7 @@ from hidimo.runtime.batch import Decoded
 from hidimo.runtime.scaling import Scaling
 from hidimo.runtime.storage.arrays import Place
 
-_KINDS = {embedding: name for name, embedding in EMBEDDINGS.items()}
+_KINDS: dict[type, str] = {embedding: name for name, embedding in EMBEDDINGS.items()}
 _BOX = ("lower", "upper", "discrete", "log")
 _REMEMBERED = 64
 
@@ -41,7 +41,7 @@ class Descriptions:
             }
             digest = xxhash.xxh3_64()
             for each in arrays.values():
-                digest.update(each)
+                digest.update(each.data)
             self._known[expand] = digest.hexdigest(), _KINDS[type(expand.decode)], arrays
         return self._known[expand]
 
@@ -51,7 +51,7 @@ def restored(stored: dict[str, Any], read: Callable[[Place], np.ndarray]) -> Cal
     arrays = {name: np.array(read(place)) for name, place in stored["arrays"].items()}
     lower, upper, discrete, log = (arrays.pop(name) for name in _BOX)
     kind = np.where(discrete, "integer", "real").tolist() if discrete.any() else "real"
-    scaling = Scaling(Problem(None, lower, upper, kind=kind, log=log))
+    scaling = Scaling(Problem(None, lower, upper, kind=kind, log=log.tolist() if log.any() else False))
     embedding: Any = object.__new__(EMBEDDINGS[stored["kind"]])
     vars(embedding).update(arrays)
     return lambda codes: scaling.to_user(embedding(codes))

@@ -1,6 +1,7 @@
 """The points of a run's trials, in blocks: whole, as differences from one point, or as codes."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -73,7 +74,7 @@ class PointStore:
         edges = [*np.flatnonzero(np.diff(numbers, prepend=-1)).tolist(), len(rows)]
         expanders: dict[str, Callable[[np.ndarray], Floats]] = {}
         with self.arrays.reading() as read:
-            for start, stop in zip(edges, edges[1:], strict=False):
+            for start, stop in pairwise(edges):
                 first, block = self._blocks[numbers[start]]
                 own = wanted[start:stop] - first
                 if "x" in block:
@@ -116,7 +117,11 @@ class PointStore:
                 continue
             self._base_place = self._base_place or self.arrays.write(base, lasting=True)
             rows, columns = np.divmod(np.flatnonzero(changed), self.n_var)
-            parts = rows.searchsorted(np.arange(len(x) + 1)), columns.astype(np.int32), x[rows, columns]
+            parts: list[np.ndarray] = [
+                rows.searchsorted(np.arange(len(x) + 1)),
+                columns.astype(np.int32),
+                x[rows, columns],
+            ]
             return dict(zip(_DIFFERENCES, [self._base_place, *map(self.arrays.write, parts)], strict=True))
         return None
 

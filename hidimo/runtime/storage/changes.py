@@ -8,7 +8,7 @@ REQUESTS = ("allow_changes", "retry_failed")
 # None of these makes a run another run: they say how many points are evaluated, where, and what is shown.
 MAY_CHANGE = (
     *("evaluation.budget", "evaluation.time_limit", "evaluation.target"),
-    *("executor", "parallel", "batch_size", "display", "keep_points", "workdir", *REQUESTS),
+    *("executor", "parallel", "batch_size", "display", "keep_points", "workdir", "default_solver", *REQUESTS),
 )
 
 _DIGESTS = {"digest.variables": "the variables' bounds or kinds", "digest.x0": "x0"}
@@ -47,7 +47,8 @@ def changes(stored: dict[str, Any], now: dict[str, Any], defaulted: Collection[s
     for group in ("problem", "strategy", "solver"):
         old, new = option(stored, group), option(now, group)
         if old != new:  # then its settings differ too, which says nothing more
-            phrases.append(f"the {group} ({old} there, {new} now)")
+            if not (group == "solver" and "solver" in defaulted and _had_default_solver(stored)):
+                phrases.append(f"the {group} ({old} there, {new} now)")
             keys = [key for key in keys if group not in key.split(".")[:2]]
     phrases += [
         f"{key} ({before.get(key)!r:.40} there, {after.get(key)!r:.40} now)"
@@ -63,6 +64,11 @@ def option(config: dict[str, Any], group: str) -> str:
     if "names" in config:
         return config["names"].get(group) or "the default"
     return (config.get(group) or {}).get("name", "")
+
+
+def _had_default_solver(config: dict[str, Any]) -> bool:
+    """A later release may pick another. Version 1 does not say who picked; `auto` is rarely given one."""
+    return config.get("default_solver", "names" not in config and option(config, "strategy") == "auto")
 
 
 def in_words(phrases: list[str]) -> str:

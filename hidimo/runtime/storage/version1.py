@@ -78,7 +78,8 @@ def _answers(batch: list[Record], first: int, width: int, config: Record) -> Ite
                 "time": None,
             }
         elif record["kind"] == "evaluated":
-            reasons, answer = (reason for _, reason in record.get("errors", ())), {}
+            reasons = (reason for _, reason in record.get("errors", ()))
+            answer: Record = {}
             for row, values in zip(record["rows"], record["values"], strict=True):
                 if not answer or answer["first"] + len(answer["values"]) != first + row:
                     yield from [answer] * bool(answer)

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import xxhash
 from numba import njit
 
 from hidimo.core import checks
@@ -15,7 +16,7 @@ from hidimo.core.solver import Region, Solver
 from hidimo.core.space import Space
 from hidimo.operators.randomness import below, bits, draw_seed, uniform
 from hidimo.operators.variation import differential_trials
-from hidimo.solvers.population import Population, check_population
+from hidimo.solvers.population import Population, check_population, uniform_count
 from hidimo.solvers.regional import rows_inside, sample_near
 
 _FEWEST = 4  # a parent and three others
@@ -56,6 +57,8 @@ class De(Solver):
     def setup(self) -> None:
         self._members = Population(self.space)
         self._breeding = False
+        self._turn = 0
+        self._parents: dict[bytes, tuple[int, float, float]] = {}  # of a stream's trials, with their F and CR
 
     def ask(self) -> Floats:
         members = self._members
@@ -73,17 +76,36 @@ class De(Solver):
         parents, count = self._members.outcome, len(x)
         won = outcome.no_worse_than(parents)
         if self.adaptive:
-            self._adapt(~parents.no_worse_than(outcome))
+            improved = ~parents.no_worse_than(outcome)
+            self._adapt(self._weights[improved], self._rates[improved], _LEARNING)
         survivors = np.arange(count) + count * won
         if count < self.population:  # the places that `resize` opened go to the best trials that lost
             order = outcome.order()
             survivors = np.append(survivors, count + order[~won[order]][: self.population - count])
         self._members.keep(survivors, x, Outcome.join(parents, outcome))
-        if self._collapsed():
-            self._members.keep(self._members.outcome.order()[:1], x[:0], self._members.outcome)
-            self._breeding = False
+        self._start_again_if_collapsed()
+
+    def suggest(self, count: int, pending: Floats) -> Floats:
+        """The steady-state form: members breed in turn, and a trial meets its parent once answered."""
+        members = self._members
+        if drawn := uniform_count(count, self.population, len(members), len(pending)):
+            return self.rng.random((drawn, self.space.dim))
+        parents = (self._turn + np.arange(min(count, len(members)))) % len(members)
+        self._turn = int(parents[-1]) + 1
+        trials = self._trials(members.store, members.slots, members.outcome.order())[parents]
+        for trial, k in zip(trials, parents.tolist(), strict=True):
+            settings = (
+                (self._weights[k], self._rates[k]) if self.adaptive else (self.weight, self.crossover_rate)
+            )
+            self._parents[xxhash.xxh3_64_digest(trial.data)] = k, settings[0], settings[1]
+        return trials
 
     def inject(self, x: Floats, outcome: Outcome) -> None:
+        if self._parents:
+            strangers = [row for row in range(len(x)) if not self._meets_parent(x[[row]], outcome[[row]])]
+            if not strangers:
+                return
+            x, outcome = x[strangers], outcome[strangers]
         everyone = Outcome.join(self._members.outcome, outcome)
         self._members.keep(everyone.order()[: self.population], x, everyone)
 
@@ -107,6 +129,30 @@ class De(Solver):
 
         return sample_near(region, draw, count, self.rng)
 
+    def _meets_parent(self, x: Floats, outcome: Outcome) -> bool:
+        """Let one of a stream's trials replace its parent if it is no worse. False for any other point."""
+        members = self._members
+        k, weight, rate = self._parents.pop(xxhash.xxh3_64_digest(x.data), (len(members), 0.0, 0.0))
+        if k >= len(members):
+            return False
+        parent = members.outcome[[k]]
+        if self.adaptive and not parent.no_worse_than(outcome)[0]:
+            # About a fifth of a generation succeeds, and together they move F and CR as a round would.
+            self._adapt(np.array([weight]), np.array([rate]), min(5 / self.population, 1) * _LEARNING)
+        if outcome.no_worse_than(parent)[0]:
+            survivors = np.arange(len(members))
+            survivors[k] = len(members)
+            members.keep(survivors, x, Outcome.join(members.outcome, outcome))
+            self._start_again_if_collapsed()
+        return True
+
+    def _start_again_if_collapsed(self) -> None:
+        if len(self._members) >= _FEWEST and self._collapsed():
+            members = self._members
+            members.keep(members.outcome.order()[:1], members.store[:0], members.outcome)
+            self._breeding = False
+            self._parents.clear()
+
     def _collapsed(self) -> bool:
         """Whether the members are one point, give or take rounding. The values are the quicker to compare."""
         f = self._members.outcome.f
@@ -125,11 +171,11 @@ class De(Solver):
         elite = rows[order[: max(2, round(_ELITE * len(rows)))]]
         return _trials_towards(x, rows, elite, self._weights, self._rates, draw_seed(self.rng))
 
-    def _adapt(self, improved: np.ndarray) -> None:
-        if improved.any():
-            weights = self._weights[improved]
-            self.weight += _LEARNING * ((weights**2).sum() / weights.sum() - self.weight)
-            self.crossover_rate += _LEARNING * (self._rates[improved].mean() - self.crossover_rate)
+    def _adapt(self, weights: Floats, rates: Floats, learning: float) -> None:
+        """Move F and CR towards those of the trials that improved on their parents."""
+        if len(weights):
+            self.weight += learning * ((weights**2).sum() / weights.sum() - self.weight)
+            self.crossover_rate += learning * (rates.mean() - self.crossover_rate)
 
 
 @njit(cache=True, nogil=True)

@@ -12,7 +12,7 @@ from hidimo.core.space import Space
 from hidimo.operators.lattice import simplex_lattice
 from hidimo.operators.selection import distances, replace_neighbours
 from hidimo.operators.variation import breed
-from hidimo.solvers.population import Population, check_population
+from hidimo.solvers.population import Population, check_population, uniform_count
 from hidimo.solvers.regional import rows_inside, sample_near
 
 
@@ -21,7 +21,7 @@ class Moead(Solver):
     """One member for each direction in objective space; a child replaces neighbours that it improves on.
 
     The paper breeds one child at a time, which would idle parallel workers. Here a whole generation is
-    bred at once, and each child competes around the direction that suits it best.
+    bred at once, unless the run streams, and each child competes around the direction that suits it best.
 
     Args:
         population: The most directions to use.
@@ -61,6 +61,15 @@ class Moead(Solver):
             return self.rng.random((missing, self.space.dim))
         parents = self._members.slots[self._mates()]
         return breed(self._members.store, parents, self.space.levels, self.rng, out=self._children)
+
+    def suggest(self, count: int, pending: Floats) -> Floats:
+        """The paper's steady state: each child competes as soon as it is answered."""
+        members, size = self._members, len(self._directions)
+        if uniform := uniform_count(count, size, len(members), len(pending)):
+            return self.rng.random((uniform, self.space.dim))
+        mates = self._mates()[:count] % len(members)
+        children = np.empty((len(mates), self.space.dim))
+        return breed(members.store, members.slots[mates], self.space.levels, self.rng, out=children)
 
     def tell(self, x: Floats, outcome: Outcome) -> None:
         self.inject(x, outcome)

@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from hidimo.core.arrays import Floats
 from hidimo.core.outcome import Outcome
 from hidimo.core.solver import Selection
 from hidimo.operators.selection import crowded_fitness
 from hidimo.solvers.evolutionary.generational import Evolution, fittest
+from hidimo.solvers.population import uniform_count
 
 
 @dataclass
@@ -14,3 +18,10 @@ class Nsga2(Evolution):
 
     def select(self, outcome: Outcome, count: int, progress: float) -> Selection:
         return fittest(crowded_fitness(outcome.penalized(), outcome.ranks()), count)
+
+    def suggest(self, count: int, pending: Floats) -> Floats:
+        """The steady-state form: each answer is selected at once."""
+        if uniform := uniform_count(count, self.population, len(self._members), len(pending)):
+            return self.rng.random((uniform, self.space.dim))
+        children = np.empty((count, self.space.dim))
+        return self._breed(self._members.store, self._members.slots, self._fitness, children)

@@ -40,11 +40,13 @@ def propose_batch(
     reference_point: Sequence[float] | None,
     strict: bool,
     last_fits: Fits | None,
+    pending: Floats,
 ) -> tuple[Floats, Fits]:
     """The points, and the fits from which the next step starts."""
     x = _snapped(x, space)
     pool = _snapped(_candidates(region, x[outcome.ranks() == 0], max(_RAW, count), rng), space)
-    seen = {row.tobytes() for row in x}
+    pending = _snapped(pending, space)
+    seen = {row.tobytes() for row in (*x, *pending)}
     picked: list[Floats] = []
     # Stalled line searches and added jitter are routine, and BoTorch overrides a filter that ignores them.
     with _one_thread(), warnings.catch_warnings(record=True, action="ignore"):
@@ -54,8 +56,11 @@ def propose_batch(
         gains = ACQUISITIONS[acquisition](
             model, _front(model, x[outcome.feasible], space.n_obj), reference, rng
         )
+        gain = next(gains)
+        for row in pending:
+            gain = gains.send(torch.tensor(row[None]))
         for _ in range(count):
-            gain = gains.send(torch.tensor(picked[-1][None])) if picked else next(gains)
+            gain = gains.send(torch.tensor(picked[-1][None])) if picked else gain
             values = _scores(gain, pool)
             ends = _snapped(_climb(gain, pool[np.argsort(-values, kind="stable")[:_STARTS]]), space)
             pool, values = np.vstack([pool, ends]), np.append(values, _scores(gain, ends))

@@ -85,6 +85,15 @@ class Bayes(Solver):
             return self.rng.random((missing, self.space.dim))
         return self.propose(_WholeBox(), self._x, self._outcome, self.batch)
 
+    def suggest(self, count: int, pending: Floats) -> Floats:
+        """Pending points count as the first of the batch, so that the new ones keep away from them."""
+        if (missing := self.initial - len(self._x) - len(pending)) > 0:
+            return self.rng.random((min(missing, count), self.space.dim))
+        if self.acquisition == "qehvi":
+            count = min(count, _MOST_QEHVI_BATCH)
+            pending = pending[max(len(pending) + count - _MOST_QEHVI_BATCH, 0) :]
+        return self._propose(_WholeBox(), self._x, self._outcome, count, pending)
+
     def tell(self, x: Floats, outcome: Outcome) -> None:
         self.inject(x, outcome)
 
@@ -97,6 +106,9 @@ class Bayes(Solver):
 
     def propose(self, region: Region, x: Floats, outcome: Outcome, count: int) -> Floats:
         """The models learn from every point; the ascents of the acquisition start in the region."""
+        return self._propose(region, x, outcome, count, x[:0])
+
+    def _propose(self, region: Region, x: Floats, outcome: Outcome, count: int, pending: Floats) -> Floats:
         if (~outcome.failed).sum() < 2:
             return region.sample(lambda n: self.rng.random((n, self.space.dim)), count)
         seed = draw_seed(self.rng)
@@ -116,8 +128,9 @@ class Bayes(Solver):
                 reference_point=self.reference_point,
                 strict=self.strict,
                 last_fits=self._fits,
+                pending=pending,
             )
-            return {"points": points.tolist(), "fits": fits}
+            return {"points": points, "fits": fits}
 
         step = self.remember(compute)
         self._fits = step["fits"]
