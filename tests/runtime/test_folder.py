@@ -14,7 +14,7 @@ import pytest
 import hidimo
 from hidimo import FolderError, Optimizer, Problem
 from hidimo.runtime.storage import results
-from tests.support import FIXTURES, ROOT, bowls, cli
+from tests.support import ROOT, bowls, cli
 
 MODEL = """
 import os, signal
@@ -90,8 +90,7 @@ def test_a_torn_last_record_is_dropped_and_other_damage_refused(tmp_path):
 
 def test_a_full_disk_gets_a_clear_error_and_damages_nothing(tmp_path):
     script = (
-        "import resource, sys, hidimo; from hidimo.runtime.storage import results
-from tests.support import bowls\n"
+        "import resource, sys, hidimo; from tests.support import bowls\n"
         "limit = lambda now: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))\n"
         "try: hidimo.minimize(bowls(2), 'remo', 'nsga2', budget=250, folder=sys.argv[1], callback=limit)\n"
         "except hidimo.FolderError as error: print(error)"
@@ -182,11 +181,15 @@ def test_a_result_file_that_cannot_be_replaced_does_not_end_the_run(tmp_path):
 
 def test_a_folder_opens_where_numba_has_no_place_for_its_cache(tmp_path):
     solve(tmp_path / "run")
-    package = shutil.copytree(ROOT / "hidimo", tmp_path / "hidimo", ignore=shutil.ignore_patterns("__pycache__"))
+    package = shutil.copytree(
+        ROOT / "hidimo", tmp_path / "hidimo", ignore=shutil.ignore_patterns("__pycache__")
+    )
     for folder in [package, *filter(Path.is_dir, package.rglob("*"))]:
         (folder / "__pycache__").touch()  # permissions would not stop root
-    home = {name: "/dev/null/home" for name in ("HOME", "XDG_CACHE_HOME")}
+    home = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), "/dev/null/home")
     environment = {"PATH": os.environ["PATH"], "TMPDIR": str(tmp_path), **home}
     code = "import hidimo; print(len(hidimo.load('run').trials), hidimo.__file__)"
-    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
     assert done.stdout.split() == ["250", str(package / "__init__.py")], done.stderr

@@ -108,7 +108,8 @@ def simulate(x):
 if sys.argv[2] == "requeue":  # as submitit does
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(7))
 executor = getattr(hidimo.executors, sys.argv[1])(**{"workers": 2} if sys.argv[1] != "Serial" else {})
-hidimo.minimize(hidimo.Problem(simulate, 0, 1, 2), "none", "random", budget=50, folder="run", executor=executor)
+problem = hidimo.Problem(simulate, 0, 1, 2)
+hidimo.minimize(problem, "none", "random", budget=50, folder="run", executor=executor)
 """
 
 
@@ -157,9 +158,7 @@ def test_a_killed_sweep_leaves_no_worker(tmp_path):
         "import os, time\ndef simulate(x):\n    open(f'child-{os.getpid()}', 'w').close()\n    time.sleep(60)\n"
     )
     job = "problem=function problem.objective=model.simulate problem.n_var=2 problem.lower=0 problem.upper=1"
-    options = (
-        "strategy=none solver=random hydra/launcher=joblib hydra.launcher.n_jobs=1 hydra.sweep.dir=sweep"
-    )
+    options = "strategy=none solver=random hydra/launcher=joblib hydra.launcher.n_jobs=1"
     sweep = subprocess.Popen(
         [sys.executable, "-m", "hidimo", "-m", *job.split(), *options.split()], cwd=tmp_path
     )

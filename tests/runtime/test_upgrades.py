@@ -3,7 +3,7 @@
 import json
 import shutil
 import warnings
-from dataclasses import dataclass
+from dataclasses import make_dataclass
 
 import numpy as np
 import pytest
@@ -107,20 +107,13 @@ def test_a_sweep(tmp_path):
     assert running.resume(finished[0].parent, ["evaluation.budget=9", "retry_failed=true"]).evaluations == 9
 
 
-@dataclass
-class Later(hidimo.solvers.Nsga2):
-    """`Nsga2` as a later release might have it."""
-
-    novelty: float = 0.5
-
-
-def test_a_solver_gains_a_setting(tmp_path, monkeypatch):
-    monkeypatch.setattr(Later, "__name__", "Nsga2")
-    monkeypatch.setattr(Later, "__module__", "hidimo.solvers")
+def test_a_solver_gains_a_setting(tmp_path):
+    later = make_dataclass("Nsga2", [("novelty", float, 0.5)], bases=(hidimo.solvers.Nsga2,))
+    later.__module__ = "hidimo.solvers"
     hidimo.minimize(bowls(2), "none", "nsga2", budget=150, folder=tmp_path)
     with pytest.raises(hidimo.FolderError, match=r"solver\.novelty"):
-        hidimo.minimize(bowls(2), "none", Later(novelty=0.9), budget=250, folder=tmp_path)
-    result = hidimo.minimize(bowls(2), "none", Later(), budget=250, folder=tmp_path)
+        hidimo.minimize(bowls(2), "none", later(novelty=0.9), budget=250, folder=tmp_path)
+    result = hidimo.minimize(bowls(2), "none", later(), budget=250, folder=tmp_path)
     np.testing.assert_array_equal(result.x, hidimo.minimize(bowls(2), "none", "nsga2", budget=250).x)
 
 
