@@ -46,7 +46,7 @@ def test_the_main_job_writes_its_folder_quietly_and_imports_nothing_heavy(tmp_pa
     assert "optimiser" in done.stdout and "objective" in done.stdout
     (folder,) = (tmp_path / "runs").iterdir()
     summary = json.loads((folder / "result.json").read_text())
-    assert (summary["format_version"], summary["status"], summary["evaluations"]) == (1, "finished", 3000)
+    assert (summary["format_version"], summary["status"], summary["evaluations"]) == (2, "finished", 3000)
     assert summary["indicators"]["normalized_hypervolume"] > 0.8
     assert hidimo.load(folder).x.shape[1] == 10_000 and (folder / "report.html").exists()
 

@@ -155,7 +155,8 @@ def test_a_signal_fails_no_evaluation_and_leaves_no_child(
 
 def test_a_killed_sweep_leaves_no_worker(tmp_path):
     (tmp_path / "model.py").write_text(
-        "import os, time\ndef simulate(x):\n    open(f'child-{os.getpid()}', 'w').close()\n    time.sleep(60)\n"
+        "import os, time\ndef simulate(x):\n"
+        "    open(f'child-{os.getpid()}', 'w').close()\n    time.sleep(60)\n"
     )
     job = "problem=function problem.objective=model.simulate problem.n_var=2 problem.lower=0 problem.upper=1"
     options = "strategy=none solver=random hydra/launcher=joblib hydra.launcher.n_jobs=1"
