@@ -18,6 +18,7 @@ from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
+from hidimo.core.seeds import CURRENT_TRIAL, seed_of
 from hidimo.problems.variable_table import with_variables
 from hidimo.tables.table import csv_text
 
@@ -86,6 +87,7 @@ class _Program:
     format: str
     work_dir: Path | None
     keep: str
+    waits = True  # so `parallel` gives it threads
 
     def __call__(self, x: Floats) -> Any:
         if self.work_dir:
@@ -125,8 +127,10 @@ class _Program:
         ):
             given.write(point.encode() if self.exchange == "stdin" else b"")
             given.seek(0)
+            trial = CURRENT_TRIAL.get()
+            environment = {**os.environ, "HIDIMO_SEED": str(seed_of(*trial))} if trial else None
             code = subprocess.run(
-                self.arguments, stdin=given, stdout=out, stderr=err, cwd=folder, check=False
+                self.arguments, stdin=given, stdout=out, stderr=err, cwd=folder, env=environment, check=False
             ).returncode
         if code:
             said = (_text(folder / "stderr.log") or _text(folder / "stdout.log"))[-2000:]

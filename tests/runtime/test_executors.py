@@ -97,6 +97,7 @@ def test_the_run_survives_losing_a_worker_of_the_users_cluster(tmp_path):
     from distributed import Client, LocalCluster
 
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    local["scheduler_kwargs"] = {"allowed_failures": 0}  # so that Dask gives the call up at once
     with LocalCluster(n_workers=2, silence_logs=50, **local) as cluster, Client(cluster) as client:
         victim = next(iter(client.run(os.getpid).values()))
         marker = tmp_path / "killed"
@@ -125,3 +126,21 @@ def test_a_script_needs_no_main_guard(tmp_path):
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=200)
     assert (done.stdout.split(), done.stderr) == (["0", "0"], "")
+
+
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_an_objective_with_a_pool_of_its_own_works_under_a_timeout(method, tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import multiprocessing\n"
+        "def load_case(value): return value ** 2\n"
+        "def simulate(x):\n"
+        f"    with multiprocessing.get_context('{method}').Pool(1) as pool:\n"
+        "        return sum(pool.map(load_case, x.tolist()))\n"
+        "if __name__ == '__main__':\n"
+        "    import hidimo\n"
+        "    problem, executor = hidimo.Problem(simulate, 0, 1, 2), hidimo.executors.Serial(timeout=60)\n"
+        "    print(hidimo.minimize(problem, 'none', 'random', budget=2, executor=executor).failures)\n"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=200)
+    assert (done.stdout, done.stderr) == ("0\n", "")
