@@ -24,6 +24,9 @@ from .core.space import Encoded as Encoded
 from .core.space import Space as Space
 from .core.strategy import Strategy as Strategy
 from .core.strategy import Task as Task
+from .core.variables import Choice as Choice
+from .core.variables import Integer as Integer
+from .core.variables import Real as Real
 from .experiments.loading import load as load
 from .experiments.running import run as run
 from .experiments.study import Study as Study

@@ -1,7 +1,7 @@
 """A problem as its owner describes it, in their own units and signs."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hidimo.core import checks
+from hidimo.core import checks, labels
 from hidimo.core.arrays import Flags, Floats
+from hidimo.core.constraints import read_rules
 from hidimo.core.errors import InputError
+from hidimo.core.variables import ByName, Variables
 
 KINDS = ("real", "integer", "binary", "categorical")
 
@@ -38,17 +40,23 @@ class Problem:
 
     Args:
         objective: Takes one point, (n_var,), and returns `n_obj` numbers; with constraints it returns
-            `(f, g)`, and g ≤ 0 is feasible. May be None for ask and tell.
-        lower, upper: Bounds, as one number or one per variable. Equal bounds hold a variable fixed.
-            Binary variables need none.
+            `(f, g)`, and g ≤ 0 is feasible. It may instead return a dict by name, whose other keys are kept
+            as outputs. It may skip an infeasible design, and return `(None, g)`. None for ask and tell.
+        lower, upper: Bounds, as one number, one per variable, or a dict by name. Equal bounds hold a variable
+            fixed. Binary variables need none. They may be infinite if the run is given `x0`.
         n_var: The number of variables. May be left out when another argument lists them.
         n_obj, n_con: The numbers of objectives and of constraints.
+        variables: A dict of `Real`, `Integer` and `Choice` by name, in place of the bounds, `kind` and `log`.
+            The objective and `describe` then take a dict of plain values, with an array for a size.
+        n_eq, eq_tolerance: So many of the last constraints are equalities, met when |g| ≤ `eq_tolerance`.
+        known_constraints: A list of SciPy's `LinearConstraint` and `NonlinearConstraint`. They cost no
+            budget, and no evaluated point breaks them. With `variables`, a point can be indexed by name.
         kind: "real", "integer", "binary" or "categorical", once or per variable. A categorical variable
             takes the whole numbers from `lower` to `upper`, which have no order.
         log: Search on a logarithmic scale, once or per variable. The bounds must be above 0.
         maximize: One flag, or one per objective.
         vectorized: The objective takes (n, n_var) and returns (n, n_obj).
-        variable_names, objective_names: Names for tables and charts; x0, x1, … and f0, f1, … by default.
+        variable_names, objective_names, constraint_names: By default x0, x1, …; f0, f1, …; and g0, g1, …
         name: A title for pages and reports.
         reference: What indicators are measured against.
         describe: Turns one design into a dict of plain values in the user's terms, for `result.answers`.
@@ -66,13 +74,18 @@ class Problem:
         n_var: int | None = None,
         n_obj: int | None = None,
         *,
+        variables: Mapping[str, Any] | None = None,
         n_con: int = 0,
+        n_eq: int = 0,
+        eq_tolerance: float = 1e-4,
+        known_constraints: Sequence[Any] | None = None,
         kind: str | Sequence[str] = "real",
         log: bool | Sequence[bool] = False,
         maximize: bool | Sequence[bool] = False,
         vectorized: bool = False,
         variable_names: Sequence[str] | None = None,
         objective_names: Sequence[str] | None = None,
+        constraint_names: Sequence[str] | None = None,
         name: str | None = None,
         reference: Reference | None = None,
         describe: Callable[[Floats], dict[str, Any]] | None = None,
@@ -80,30 +93,60 @@ class Problem:
     ) -> None:
         if objective is not None and not callable(objective):
             raise InputError(f"objective must be a function, got {objective!r}.")
-        self.objective = objective
+        self.variables = None if variables is None else Variables(variables)
+        if self.variables:
+            refuse_second_description(
+                lower=lower, upper=upper, kind=kind, log=log, variable_names=variable_names
+            )
+            lower, upper, kind, log, variable_names = self.variables.arguments
+        variable_names = _labels(lower, upper) if variable_names is None else variable_names
         self.n_var = _count("n_var", n_var, lower, upper, kind, log, variable_names)
         self.n_obj = _count("n_obj", n_obj, maximize, objective_names, default=1)
-        self.n_con = checks.whole("n_con", n_con, minimum=0)
+        self.n_eq, self.eq_tolerance = (
+            checks.whole("n_eq", n_eq, 0),
+            checks.positive("eq_tolerance", eq_tolerance),
+        )
+        named = (
+            [constraint_names]
+            if isinstance(constraint_names, str)
+            else list(() if constraint_names is None else constraint_names)
+        )
+        self.n_con = checks.whole("n_con", n_con, minimum=0) or len(named) or self.n_eq
+        if self.n_eq > self.n_con:
+            raise InputError(
+                f"n_eq={n_eq} counts among the {self.n_con} constraints. Raise n_con, or lower n_eq."
+            )
         checks.fits_in_memory(16 * self.n_var, f"A problem of {self.n_var:,} variables", "Lower n_var.")
         self.vectorized = checks.flag("vectorized", vectorized)
         self.name = str(name or getattr(objective, "__name__", "problem"))
         self.reference = reference or Reference()
-        self.describe = describe
+        self.objective, self.describe = self._of_array(objective), self._of_array(describe)
         self.notes = [notes] if isinstance(notes, str) else [str(note) for note in notes]
 
         self.variable_names = _names("variable_names", variable_names, self.n_var)
         self.objective_names = _names("objective_names", objective_names, self.n_obj) or [
             f"f{m}" for m in range(self.n_obj)
         ]
-        self.maximize = _flags("maximize", maximize, self.n_obj)
-        self.log = _flags("log", log, self.n_var)
-        kinds = _once_or_each("kind", kind, self.n_var)
+        self.constraint_names = _names("constraint_names", named or None, self.n_con) or [
+            f"g{k}" for k in range(self.n_con)
+        ]
+        self.has_named_answers = objective_names is not None or bool(named)
+        if named:
+            answers = self.objective_names + self.constraint_names
+            _names("objective_names with constraint_names", answers, len(answers))
+        names = self.variable_names
+        self.maximize = _flags(
+            "maximize", labels.in_order("maximize", maximize, self.objective_names, False), self.n_obj
+        )
+        self.log = _flags("log", labels.in_order("log", log, names, False), self.n_var)
+        kinds = _once_or_each("kind", labels.in_order("kind", kind, names, "real"), self.n_var)
         for each in set(kinds.ravel().tolist()):
             checks.choice("kind", each, KINDS)
         self.binary: Flags = np.broadcast_to(kinds == "binary", self.n_var)
         self.categorical: Flags = np.broadcast_to(kinds == "categorical", self.n_var)
         self.discrete: Flags = np.broadcast_to(kinds != "real", self.n_var)
         self.lower, self.upper = self._bounds(lower, upper)
+        self.known_constraints = read_rules(known_constraints, self.n_var, self._columns)
 
     @cached_property
     def signs(self) -> Floats:
@@ -113,8 +156,28 @@ class Problem:
     def variable_name(self, index: int) -> str:
         return self.variable_names[index] if self.variable_names else f"x{index}"
 
+    def params(self, x: Floats) -> dict[str, Any]:
+        """One design by name, as plain values: what the objective is given if there are `variables`."""
+        if self.variables:
+            return self.variables.values(np.asarray(x))
+        values = zip(np.asarray(x).tolist(), self.discrete.tolist(), strict=True)
+        return {
+            self.variable_name(j): int(value) if whole else value for j, (value, whole) in enumerate(values)
+        }
+
     def __repr__(self) -> str:
         return f"Problem({self.name!r}, n_var={self.n_var}, n_obj={self.n_obj}, n_con={self.n_con})"
+
+    def _of_array(self, function: Callable[..., Any] | None) -> Callable[..., Any] | None:
+        return ByName(function, self.variables) if function and self.variables else function
+
+    def _columns(self, name: str) -> int | slice:
+        if self.variables and name in self.variables.columns:
+            return self.variables.columns[name]
+        names = [self.variable_name(j) for j in range(self.n_var)]
+        if name not in names:
+            raise InputError(f"Unknown variable {name!r}. {checks.suggestion(name, names[:30])}")
+        return names.index(name)
 
     def _bounds(self, given_lower: ArrayLike | None, given_upper: ArrayLike | None) -> tuple[Floats, Floats]:
         lower, upper = self._bound("lower", given_lower, 0.0), self._bound("upper", given_upper, 1.0)
@@ -128,7 +191,8 @@ class Problem:
                 )
 
         with np.errstate(over="ignore", invalid="ignore"):
-            refuse(~np.isfinite(upper - lower), "give two finite bounds")
+            refuse(np.isnan(upper - lower), "give two numbers, finite or not")
+            refuse(self.categorical & np.isinf(upper - lower), "categories need two finite bounds")
         refuse(lower > upper, "lower must not be above upper")
         refuse(self.log & (lower <= 0), "a log scale needs bounds above 0")
         refuse(self.log & self.categorical, "categories have no order, and so no log scale")
@@ -144,17 +208,38 @@ class Problem:
     def _bound(self, name: str, value: ArrayLike | None, for_binary: float) -> Floats:
         if value is None and not self.binary.all():
             raise InputError(f"The {name} bound is missing. Give {name} as a number, or one per variable.")
+        value = labels.in_order(name, value, self.variable_names, np.nan if self.binary.any() else None)
         try:
-            bound = np.asarray(value, dtype=float)
+            bound = (
+                np.ma.filled(value.astype(float), np.nan)
+                if isinstance(value, np.ndarray)
+                else np.asarray(value, float)
+            )
         except (TypeError, ValueError):
             raise InputError(f"{name} must be a number, or one per variable, got {value!r:.80}.") from None
         bound = _once_or_each(name, bound, self.n_var)
         return np.where(self.binary & np.isnan(bound), for_binary, bound)
 
 
+def refuse_second_description(**settings: Any) -> None:
+    """Refuse the settings that `variables` replaces, unless they have their defaults."""
+    for name, value in settings.items():
+        if value is not None and value is not False and not (isinstance(value, str) and value == "real"):
+            raise InputError(
+                f"problem.{name} and problem.variables both describe the variables. Give only one."
+            )
+
+
+def _labels(*bounds: Any) -> list[str] | None:
+    """The variables' names, from the first bound that has a name for each."""
+    fields = (labels.fields_of(each) for each in bounds)
+    return next((list(each) for each in fields if each and not all(map(str.isdecimal, each))), None)
+
+
 def _count(name: str, given: int | None, *listings: Any, default: int | None = None) -> int:
     if given is None:
-        lists = (each for each in listings if isinstance(each, list | tuple) or np.ndim(each) > 0)
+        listings = (*(each for each in listings if labels.fields_of(each) is None), *listings)
+        lists = (each for each in listings if isinstance(each, list | tuple | Mapping) or np.ndim(each) > 0)
         given = next((len(each) for each in lists), default)
     if given is None:
         raise InputError(f"{name} is missing. Give it, or give the bounds as one number per variable.")
@@ -178,7 +263,7 @@ def _flags(name: str, value: Any, count: int) -> Flags:
 def _names(name: str, given: Sequence[str] | None, count: int) -> list[str] | None:
     if given is None:
         return None
-    names = [given] if isinstance(given, str) else [str(each) for each in given]
+    names = [given] if isinstance(given, str) else [labels.name(name, each) for each in given]
     if len(names) != count:
         raise InputError(f"{name} must list {count} names, got {len(names)}.")
     commonest, times = Counter(names).most_common(1)[0]

@@ -30,6 +30,7 @@ class Solver(ABC):
     """
 
     objectives: ClassVar[Literal["one", "several", "any"]] = "any"
+    assumes_order: ClassVar[bool] = False  # if so, it is shown a real for each category
 
     space: Space
     rng: np.random.Generator

@@ -97,9 +97,11 @@ class Strategy(ABC):
 
     Attributes:
         restarts: Whether a search that returns early is started again. If not, the run ends with it.
+        assumes_order: Whether it would take categories as ordered. It is then shown a real for each.
     """
 
     restarts: ClassVar[bool] = True
+    assumes_order: ClassVar[bool] = False
 
     @abstractmethod
     def default_solver(self, space: Space) -> Solver:

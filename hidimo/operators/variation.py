@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numba import njit
 
-from hidimo.core.arrays import Floats, Ints
+from hidimo.core.arrays import Flags, Floats, Ints
 from hidimo.operators.randomness import below, bits, draw_seed, uniform
 
 _QUANTILES = 1024
@@ -19,15 +19,33 @@ def breed(
     crossover_index: float = 20.0,
     mutation_index: float = 20.0,
     out: Floats | None = None,
+    categorical: Flags | None = None,
 ) -> Floats:
     """Children of the pairs of rows `parents`, (n, 2), by SBX and then mutation at rate 1/dim.
 
     `out` may have 2n rows (the default), or 2n - 1, for both children of each pair; or n, for the first.
+    A `categorical` variable comes whole from one parent, and mutates to any other category alike.
     """
     out = np.empty((2 * len(parents), x.shape[1])) if out is None else out
     crossover(x, parents, spread_factors(crossover_index), draw_seed(rng), out)
     mutate(out, levels, 1 / x.shape[1], mutation_index, draw_seed(rng))
+    if categorical is not None and len(columns := np.flatnonzero(categorical)):
+        out[:, columns] = _breed_categories(x[:, columns], parents, levels[columns], 1 / x.shape[1], rng)[
+            : len(out)
+        ]
     return out
+
+
+def _breed_categories(
+    x: Floats, parents: Ints, counts: Ints, rate: float, rng: np.random.Generator
+) -> Floats:
+    p, q = x[parents[:, 0]], x[parents[:, 1]]
+    swapped = rng.random(p.shape) < 0.25  # as often as under SBX
+    children = np.vstack([np.where(swapped, q, p), np.where(swapped, p, q)])
+    others = np.minimum(np.floor(children * counts), counts - 1) + rng.integers(
+        1, counts.clip(2), children.shape
+    )
+    return np.where(rng.random(children.shape) < min(rate, 0.5), (others % counts + 0.5) / counts, children)
 
 
 @cache

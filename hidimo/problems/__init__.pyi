@@ -24,6 +24,6 @@ from .benchmarks.smop_family import smop as smop
 from .benchmarks.zdt_family import zdt as zdt
 from .benchmarks.zdt_family import zdt_epsilon as zdt_epsilon
 from .benchmarks.zdt_family import zdt_rotated as zdt_rotated
-from .program import command as command
+from .programs.program import command as command
 from .python_function import function as function
 from .variable_table import read_variables as read_variables

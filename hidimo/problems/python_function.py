@@ -3,7 +3,7 @@
 import os
 import pkgutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,15 @@ from hidimo.problems.variable_table import with_variables
 
 
 def function(
-    objective: str | Callable[..., Any], variables: str | os.PathLike[str] | None = None, **settings: Any
+    objective: str | Callable[..., Any],
+    variables: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+    **settings: Any,
 ) -> Problem:
     """A problem whose objective is imported, from the current folder too.
 
     Args:
         objective: Such as "wing.simulate", for the function `simulate` in `wing.py`.
-        variables: A CSV file of the variables; see `read_variables`.
+        variables: A table of the variables (see `read_variables`), or a dict of them as for `Problem`.
         settings: The other arguments of `Problem`.
     """
     found = objective if callable(objective) else _imported(str(objective))

@@ -1,37 +1,81 @@
 """Between the unit box that methods search and the user's own units."""
 
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
 import numpy as np
 from numba import njit
 
+from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.problem import Problem
 from hidimo.core.space import Space
+from hidimo.operators.categories import OneHot
+from hidimo.runtime.unbounded import Unbounded
+
+if TYPE_CHECKING:
+    from hidimo.runtime.repair import Repair
 
 
 class Scaling:
-    """Bounds and zero are hit exactly, integers get equal cells, and fixed variables are left out."""
+    """Bounds and zero are hit exactly, integers get equal cells, and fixed variables are left out.
 
-    def __init__(self, problem: Problem) -> None:
+    Args:
+        x0: Known designs, (n, n_var), which give variables with huge bounds their scale.
+        one_hot: Show the method a real for each category, since it would take their levels as ordered.
+
+    Attributes:
+        free: For each coordinate of `space`, the index of the variable that it belongs to.
+        repair: What makes points meet the known constraints, if there are any.
+    """
+
+    def __init__(self, problem: Problem, x0: Floats | None = None, one_hot: bool = False) -> None:
         self.problem, self._template = problem, problem.lower
         free = problem.lower < problem.upper
-        self.free = np.flatnonzero(free) if free.any() else np.zeros(1, np.int64)
+        self._free = self.free = np.flatnonzero(free) if free.any() else np.zeros(1, np.int64)
         self._lower, self._upper = lower, upper = problem.lower[self.free], problem.upper[self.free]
         log, self._discrete = problem.log[self.free], problem.discrete[self.free]
+        self._unbounded = Unbounded(problem, x0)
+        self._wide = np.searchsorted(self.free, self._unbounded.columns)
+        lower[self._wide], upper[self._wide], log[self._wide] = (
+            self._unbounded.lower,
+            self._unbounded.upper,
+            False,
+        )
         self._logs = np.flatnonzero(log)
         self._width = upper - lower + self._discrete
         self._log_width = np.log(upper[log] + self._discrete[log]) - np.log(lower[log])
         self._anchor = np.clip(0.0, lower, upper)
         self._zero = self._unit(self._anchor[None])[0]
-        self._alike = not (log.any() or self._discrete.any() or np.ptp(lower) or np.ptp(upper))
+        self._alike = not (
+            log.any() or self._discrete.any() or len(self._wide) or np.ptp(lower) or np.ptp(upper)
+        )
         levels = np.where(self._discrete & ~log, np.minimum(self._width, 2**53), 0).astype(np.int64)
-        categorical = problem.categorical[self.free]
-        self.space = Space(levels, self._zero, self._anchor == 0, problem.n_obj, problem.n_con, categorical)
+        levels[self._wide] = 0
+        n_con, categorical = problem.n_con + problem.n_eq, problem.categorical[self.free]
+        self.space = Space(levels, self._zero, self._anchor == 0, problem.n_obj, n_con, categorical)
+        self.repair = self._repair(x0) if problem.known_constraints else None
+        self._one_hot = self._spread_categories() if one_hot and (levels[categorical] > 2).any() else None
 
     def to_user(self, u: Floats, overwrite: bool = False) -> Floats:
-        """Always within the bounds. A new array, unless `overwrite` allows it to be `u`."""
+        """Always within the bounds and the known constraints. A new array, unless `overwrite` allows `u`."""
         if u.ndim != 2 or u.shape[1] != len(self.free):
             raise ValueError(f"The strategy gave points of shape {u.shape}, not (n, {len(self.free)}).")
         u = np.ascontiguousarray(u, dtype=float)
+        u = self._one_hot.decode(u) if self._one_hot else u
+        x = self._stretched(u, overwrite and not self.repair)
+        if self.repair:
+            leaning = np.zeros(x.shape[1])
+            for row, cell in zip(x, u, strict=True):
+                leaning[self._free] = np.nan_to_num(cell - self._unit(row[None, self._free])[0]) * self._width
+                row[:] = self.repair(row, leaning.clip(-0.5, 0.5))
+        return x
+
+    def to_unit(self, x: Floats) -> Floats:
+        u = self._unit(x[:, self._free])
+        return self._one_hot.encode(u) if self._one_hot else u
+
+    def _stretched(self, u: Floats, overwrite: bool = False) -> Floats:
         x = u if overwrite and self._alike else np.empty_like(u)
         common = self._lower[0], self._upper[0], self._anchor[0], self._zero[0]
         if x is u:
@@ -42,21 +86,50 @@ class Scaling:
             _stretch(u, self._lower, self._upper, self._anchor, self._zero, self._discrete, x)
         if len(self._logs):
             x[:, self._logs] = self._exponential(u[:, self._logs])
-        if len(self.free) == len(self._template):
+        if len(wide := self._wide):
+            x[:, wide] = np.where(
+                u[:, wide] == self._zero[wide], self._anchor[wide], self._unbounded.to_user(u[:, wide])
+            )
+        if len(self._free) == len(self._template):
             return x
         full = np.tile(self._template, (len(u), 1))
-        full[:, self.free] = x
+        full[:, self._free] = x
         return full
 
-    def to_unit(self, x: Floats) -> Floats:
-        return self._unit(x[:, self.free])
-
     def _unit(self, x: Floats) -> Floats:
-        x = x + 0.5 * self._discrete
-        u = (x - self._lower) / np.maximum(self._width, 1e-300)
-        logs = self._logs
-        u[:, logs] = (np.log(x[:, logs]) - np.log(self._lower[logs])) / np.maximum(self._log_width, 1e-300)
+        centred, logs = x + 0.5 * self._discrete, self._logs
+        u = (centred - self._lower) / np.maximum(self._width, 1e-300)
+        u[:, logs] = (np.log(centred[:, logs]) - np.log(self._lower[logs])) / np.maximum(
+            self._log_width, 1e-300
+        )
+        if len(self._wide):
+            u[:, self._wide] = self._unbounded.to_unit(x[:, self._wide])
         return np.clip(u, 0, 1)
+
+    def _repair(self, x0: Floats | None) -> "Repair":
+        from hidimo.runtime.repair import Repair
+
+        def candidates() -> Iterator[Floats]:
+            yield from () if x0 is None else x0[:20]
+            yield self._stretched(np.full((1, len(self._free)), 0.5))[0]
+            rng = np.random.default_rng(0)  # the anchor belongs to the problem, and not to a run's seed
+            while True:
+                yield self._stretched(rng.random((1, len(self._free))))[0]
+
+        scale = np.zeros(self.problem.n_var)
+        scale[self._free], scale[self._unbounded.columns] = self._upper - self._lower, self._unbounded.size
+        repair = Repair(self.problem, scale)
+        repair.find_anchor(candidates())
+        return repair
+
+    def _spread_categories(self) -> OneHot:
+        counts = self.space.levels * self.space.categorical
+        checks.fits_in_memory(100.0 * counts.sum(), "A real for each category", "Use solver=ga or nsga2.")
+        one_hot = OneHot(counts)
+        self.free, self.space = self.free[one_hot.sources], self.space.subset(one_hot.sources)
+        for each in (self.space.levels, self.space.zero, self.space.categorical):
+            each[one_hot.keys] = 0
+        return one_hot
 
     def _exponential(self, u: Floats) -> Floats:
         lower, upper = self._lower[self._logs], self._upper[self._logs]

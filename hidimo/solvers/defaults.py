@@ -10,4 +10,4 @@ from hidimo.solvers.evolutionary.nsga2 import Nsga2
 def general_solver(space: Space) -> Solver:
     if space.n_obj > 1:
         return Nsga2()
-    return Ga() if space.levels.all() else Cmaes()
+    return Ga() if space.levels.all() or space.categorical.any() else Cmaes()

@@ -116,7 +116,15 @@ class MaskPopulation:
     def breed_reals(self, parents: Ints, out: Floats) -> None:
         """SBX and polynomial mutation, both of index 20. `out` has one or two rows for each pair."""
         if out.size:
-            breed(self.reals, self.slots[parents], self.task.space.levels, self.task.rng, out=out)
+            space = self.task.space
+            breed(
+                self.reals,
+                self.slots[parents],
+                space.levels,
+                self.task.rng,
+                out=out,
+                categorical=space.categorical,
+            )
 
     def admit(self, children: Genes, outcome: Outcome) -> Ints:
         """Let the children compete with the members. Returns those of them that survive."""

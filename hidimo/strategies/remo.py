@@ -31,6 +31,8 @@ class Remo(Strategy):
     embedding: str = "gaussian"
     scale: float = 1.0
 
+    assumes_order = True
+
     def __post_init__(self) -> None:
         self.dim = checks.whole("strategy.dim", self.dim)
         self.embedding = checks.choice("strategy.embedding", self.embedding, EMBEDDINGS)

@@ -18,7 +18,9 @@ _PLAIN = {
     ".": str.maketrans({",": "", "d": "e", "D": "e"}),
     ",": str.maketrans({".": "", ",": ".", "d": "e", "D": "e"}),
 }
-_BLANKS = frozenset({"", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "?", "inf", "infinity"})
+_BLANKS = frozenset(
+    {"", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "?", "inf", ".inf", "infinity", "∞"}
+)
 # Stricter, for columns of words, in which "None" and "Na" may be meant.
 _MISSING = re.compile(r"|NA|na|NaN|nan|NAN|NaT|<NA>|#?[Nn]/[Aa]|NULL|null|\\N|\?|\.|#[A-Z/0]+[!?]|#NV")
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from hidimo.core import checks
+from hidimo.core import checks, labels
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
 from hidimo.tables import formats, numerals
@@ -34,6 +34,7 @@ class Sheet:
         self.source, self.header, self._cells = source, header, cells
         self.width = cells.width if isinstance(cells, Table) else cells.shape[1]
         self.rows = cells.lines if isinstance(cells, Table) else list(range(len(cells)))
+        self._headings = cells if isinstance(cells, Table) else Table(Path(source), header, [], [], ",")
 
     @classmethod
     def of(cls, table: Table) -> "Sheet":
@@ -42,12 +43,12 @@ class Sheet:
     def name(self, column: int) -> str:
         return (self.header and self.header[column]) or f"column {column + 1}"
 
+    def find(self, name: str) -> int | None:
+        return self._headings.find(name)
+
     def column(self, which: Column) -> int:
-        names = self.header or []
-        if isinstance(which, str) and isinstance(self._cells, Table):
-            return self._cells.column(which)
         if isinstance(which, str):
-            return names.index(checks.choice("column", which, names))
+            return self._headings.column(which)
         if isinstance(which, bool):
             raise InputError(f"A column is called {which}. YAML reads words such as NO so; put it in quotes.")
         if checks.whole("A column's position", which) > self.width:
@@ -82,7 +83,7 @@ class Sheet:
     def texts(self, column: int) -> list[str]:
         if isinstance(self._cells, Table):
             return self._cells.texts(column)
-        texts = (str(cell).strip() for cell in self._cells[:, column].tolist())
+        texts = (labels.text_of(cell).strip() for cell in self._cells[:, column].tolist())
         return ["" if text in ("None", "nan", "<NA>", "NaT") else text for text in texts]
 
     def features(self, columns: Sequence[int]) -> Floats:
@@ -206,20 +207,20 @@ def _plain(text: str) -> str:
     return text if len(text) < 2 else unicodedata.normalize("NFKC", text).casefold().removesuffix(".")
 
 
-def _joined(features: Any, labels: Any, name: str) -> Any:
+def _joined(features: Any, targets: Any, name: str) -> Any:
     import pandas as pd
 
-    if isinstance(features, pd.DataFrame) and isinstance(labels, pd.Series):
-        reordered = labels.index.is_unique and set(labels.index) == set(features.index)
-        labels = labels.loc[features.index] if reordered else labels
-    values, labels = array_of(features), array_of(labels)
-    if values.ndim != 2 or labels.shape != (len(values),):
+    if isinstance(features, pd.DataFrame) and isinstance(targets, pd.Series):
+        reordered = targets.index.is_unique and set(targets.index) == set(features.index)
+        targets = targets.loc[features.index] if reordered else targets
+    values, targets = array_of(features), array_of(targets)
+    if values.ndim != 2 or targets.shape != (len(values),):
         raise InputError(
-            f"problem.data needs one value for each row of features, and the shapes are {labels.shape} and "
+            f"problem.data needs one value for each row of features, and the shapes are {targets.shape} and "
             f"{values.shape}."
         )
     names = getattr(features, "columns", [f"column {j + 1}" for j in range(values.shape[1])])
-    return pd.concat([pd.DataFrame(values, columns=names), pd.Series(labels, name=name)], axis=1)
+    return pd.concat([pd.DataFrame(values, columns=names), pd.Series(targets, name=name)], axis=1)
 
 
 def _npy(path: FilePath) -> np.ndarray:

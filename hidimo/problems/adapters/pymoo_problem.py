@@ -4,56 +4,65 @@ from typing import Any
 
 import numpy as np
 
-from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
+from hidimo.core.variables import Choice, Integer, Real, Variable
 
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's own
-_KINDS = {"Real": "real", "Integer": "integer", "Binary": "binary"}
 _TYPES = {"real": float, "integer": int, "binary": bool}
 
 
 def from_pymoo(problem: Any) -> Problem:
-    """An equality constraint h = 0 becomes |h| ≤ 1e-4. Of mixed variables, `Choice` is not supported."""
+    """Take a pymoo problem, with mixed variables too. An equality constraint h = 0 becomes |h| ≤ 1e-4."""
     named = getattr(problem, "vars", None)
-    if named:
-        for name, variable in named.items():
-            if type(variable).__name__ not in _KINDS:
-                raise InputError(
-                    f"The pymoo variable {name!r} is a {type(variable).__name__}. Make it an Integer."
-                )
-        kind: Any = [_KINDS[type(variable).__name__] for variable in named.values()]
-        lower, upper = np.array([getattr(variable, "bounds", (0, 1)) for variable in named.values()], float).T
-    else:
-        kind = {"i": "integer", "u": "integer", "b": "binary"}.get(
-            np.dtype(problem.vtype or float).kind, "real"
-        )
-        lower, upper = problem.xl, problem.xu
+    kind = {"i": "integer", "u": "integer", "b": "binary"}.get(np.dtype(problem.vtype or float).kind, "real")
     n_con = problem.n_ieq_constr + problem.n_eq_constr
+    bits = [name for name, variable in (named or {}).items() if _is_a(variable, "Binary")]
 
-    def evaluate(x: Floats) -> Any:
-        if named:
-            points = np.array(
-                [{key: _TYPES[k](v) for key, k, v in zip(named, kind, row, strict=True)} for row in x]
-            )
-        else:
-            points = x.astype(_TYPES[kind], copy=False)
+    def design(values: dict[str, Any]) -> dict[str, Any]:
+        plain = {name: values[str(name)] for name in named or ()}
+        return plain | {name: bool(plain[name]) for name in bits}
+
+    def evaluate(points: Any) -> Any:
         f, g, h = problem.evaluate(points, return_values_of=["F", "G", "H"])
         return (f, np.hstack([g, np.abs(h) - _EQUALITY_TOLERANCE])) if n_con else f
 
-    def evaluate_one(x: Floats) -> Any:
-        answer = evaluate(x[None])
+    def evaluate_many(x: Any) -> Any:
+        if not named:
+            return evaluate(x.astype(_TYPES[kind], copy=False))
+        rows = zip(*(column.tolist() for column in x.values()), strict=True)
+        return evaluate(np.array([design(dict(zip(x, row, strict=True))) for row in rows]))
+
+    def evaluate_one(x: Any) -> Any:
+        answer = evaluate(np.array([design(x)])) if named else evaluate_many(x[None])
         return (answer[0][0], answer[1][0]) if n_con else answer[0]
 
-    return Problem(
-        evaluate_one if problem.elementwise else evaluate,
-        lower,
-        upper,
-        problem.n_var,
-        problem.n_obj,
-        n_con=n_con,
-        kind=kind,
-        vectorized=not problem.elementwise,
-        variable_names=list(named) if named else None,
-        name=type(problem).__name__,
+    variables: dict[str, Any] = (
+        {"variables": {str(name): _variable(name, variable) for name, variable in named.items()}}
+        if named
+        else {"lower": problem.xl, "upper": problem.xu, "n_var": problem.n_var, "kind": kind}
     )
+    return Problem(
+        evaluate_one if problem.elementwise else evaluate_many,
+        n_obj=problem.n_obj,
+        n_con=n_con,
+        vectorized=not problem.elementwise,
+        name=type(problem).__name__,
+        **variables,
+    )
+
+
+def _variable(name: str, variable: Any) -> Variable:
+    if _is_a(variable, "Choice"):
+        return Choice(variable.options)
+    for kind, make in (("Binary", Integer), ("Integer", Integer), ("Real", Real)):
+        if _is_a(variable, kind):
+            return make(*getattr(variable, "bounds", (0, 1)))
+    raise InputError(
+        f"The pymoo variable {name!r} is a {type(variable).__name__}. "
+        "Make it a Real, Integer, Binary or Choice."
+    )
+
+
+def _is_a(variable: Any, kind: str) -> bool:
+    return any(base.__name__ == kind for base in type(variable).__mro__)

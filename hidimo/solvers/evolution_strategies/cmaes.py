@@ -36,6 +36,8 @@ class Cmaes(Distribution):
     population: int | None = None
     diagonal: bool | None = None
 
+    assumes_order = True
+
     def __post_init__(self) -> None:
         self.sigma = checks.positive("solver.sigma", self.sigma)
         if self.population is not None:

@@ -32,6 +32,8 @@ class LmCma(Distribution):
     population: int | None = None
     memory: int | None = None
 
+    assumes_order = True
+
     def __post_init__(self) -> None:
         self.sigma = checks.positive("solver.sigma", self.sigma)
         if self.population is not None:

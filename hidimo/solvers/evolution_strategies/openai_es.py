@@ -34,6 +34,8 @@ class OpenaiEs(Distribution):
     learning_rate: float = 0.02
     decay: float = 0.01
 
+    assumes_order = True
+
     def __post_init__(self) -> None:
         self.population = checks.whole("solver.population", self.population, minimum=2)
         if self.population % 2:

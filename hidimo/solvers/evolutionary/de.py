@@ -44,6 +44,8 @@ class De(Solver):
     crossover_rate: float = 0.9
     adaptive: bool = False
 
+    assumes_order = True
+
     def __post_init__(self) -> None:
         self.population = checks.whole("solver.population", self.population, minimum=_FEWEST)
         self.weight = checks.positive("solver.weight", self.weight)

@@ -86,7 +86,16 @@ class Evolution(Solver):
 
     def _breed(self, x: Floats, rows: Ints, fitness: Floats, out: Floats) -> Floats:
         parents = rows[tournament(fitness, (len(out) + 1) // 2, draw_seed(self.rng))]
-        return breed(x, parents, self.space.levels, self.rng, self.crossover_index, self.mutation_index, out)
+        return breed(
+            x,
+            parents,
+            self.space.levels,
+            self.rng,
+            self.crossover_index,
+            self.mutation_index,
+            out,
+            self.space.categorical,
+        )
 
 
 def fittest(fitness: Floats, count: int) -> Selection:

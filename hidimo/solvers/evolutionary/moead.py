@@ -60,7 +60,14 @@ class Moead(Solver):
         if missing := len(self._directions) - len(self._members):
             return self.rng.random((missing, self.space.dim))
         parents = self._members.slots[self._mates()]
-        return breed(self._members.store, parents, self.space.levels, self.rng, out=self._children)
+        return breed(
+            self._members.store,
+            parents,
+            self.space.levels,
+            self.rng,
+            out=self._children,
+            categorical=self.space.categorical,
+        )
 
     def suggest(self, count: int, pending: Floats) -> Floats:
         """The paper's steady state: each child competes as soon as it is answered."""
@@ -98,7 +105,14 @@ class Moead(Solver):
         def draw(n: int) -> Floats:
             mates = np.vstack([self._mates() for _ in range(0, n, size)])[:n]
             children = np.empty((n, self.space.dim))
-            return breed(x, rows[holders[mates]], self.space.levels, self.rng, out=children)
+            return breed(
+                x,
+                rows[holders[mates]],
+                self.space.levels,
+                self.rng,
+                out=children,
+                categorical=self.space.categorical,
+            )
 
         return sample_near(region, draw, count, self.rng)
 

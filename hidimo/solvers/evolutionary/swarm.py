@@ -23,6 +23,8 @@ class Swarm(Solver):
 
     population: int = 100
 
+    assumes_order = True
+
     def __post_init__(self) -> None:
         self.population = checks.whole("solver.population", self.population, minimum=2)
 

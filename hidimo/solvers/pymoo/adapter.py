@@ -32,6 +32,8 @@ class Pymoo(Solver):
     algorithm: Any = "nsga2"
     options: dict[str, Any] = field(default_factory=dict)
 
+    assumes_order = True
+
     def __post_init__(self) -> None:
         if not isinstance(self.options, Mapping):
             raise InputError(f"solver.options must map names to values, got {self.options!r:.60}.")

@@ -49,6 +49,8 @@ class MaoeaIt(Strategy):
     weighted_share: float = 0.5
     variance: float = 0.999
 
+    assumes_order = True
+
     def __post_init__(self) -> None:
         self.weighted_share = checks.number("strategy.weighted_share", self.weighted_share, 0, 1)
         self.variance = checks.number("strategy.variance", self.variance, 0, 1)

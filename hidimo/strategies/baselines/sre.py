@@ -31,6 +31,8 @@ class Sre(Strategy):
     rounds: int = 5
     scale: float | None = None
 
+    assumes_order = True
+
     def __post_init__(self) -> None:
         self.dim = checks.whole("strategy.dim", self.dim)
         self.rounds = checks.whole("strategy.rounds", self.rounds)

@@ -50,6 +50,8 @@ class Wof(Strategy):
     weight_evaluations: int = 500
     weighted_share: float = 0.5
 
+    assumes_order = True
+
     def __post_init__(self) -> None:
         self.groups = checks.whole("strategy.groups", self.groups)
         self.grouping = checks.choice("strategy.grouping", self.grouping, ("ordered", "linear", "random"))

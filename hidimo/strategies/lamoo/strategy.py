@@ -44,6 +44,8 @@ class Lamoo(Strategy):
     cp: float | None = None
     reference_point: Sequence[float] | None = None
 
+    assumes_order = True
+
     def __post_init__(self) -> None:
         if self.batch is not None:
             self.batch = checks.whole("strategy.batch", self.batch)

@@ -54,6 +54,8 @@ class Multiform(Strategy):
     allocation: bool = True
     allocation_rate: float = 2.0
 
+    assumes_order = True
+
     def __post_init__(self) -> None:
         self.original = checks.flag("strategy.original", self.original)
         self.formulations = checks.whole(

@@ -45,6 +45,8 @@ class Psl(Strategy):
     trained_variables: int | None = 1000
     device: str = "cpu"
 
+    assumes_order = True
+
     def __post_init__(self) -> None:
         if self.hidden is not None:
             self.hidden = checks.whole("strategy.hidden", self.hidden)

@@ -13,10 +13,11 @@ from botorch.generation import gen_candidates_scipy
 from threadpoolctl import ThreadpoolController
 from torch import Tensor
 
-from hidimo.core.arrays import Floats
+from hidimo.core.arrays import Flags, Floats
 from hidimo.core.outcome import Outcome
 from hidimo.core.solver import Region
 from hidimo.core.space import Space
+from hidimo.operators.categories import OneHot
 from hidimo.operators.fronts import merge
 from hidimo.solvers.model_based.bayes.acquisitions import ACQUISITIONS
 from hidimo.solvers.model_based.bayes.surrogate import Surrogate
@@ -43,9 +44,14 @@ def propose_batch(
     pending: Floats,
 ) -> tuple[Floats, Fits]:
     """The points, and the fits from which the next step starts."""
-    x = _snapped(x, space)
-    pool = _snapped(_candidates(region, x[outcome.ranks() == 0], max(_RAW, count), rng), space)
-    pending = _snapped(pending, space)
+    hot = OneHot(space.levels * space.categorical)
+
+    def inputs(points: Floats) -> Floats:
+        """What the models see: any two categories are equally far apart."""
+        return hot.encode(_snapped(points, space))
+
+    pool = inputs(_candidates(region, x[outcome.ranks() == 0], max(_RAW, count), space.categorical, rng))
+    x, pending = inputs(x), inputs(pending)
     seen = {row.tobytes() for row in (*x, *pending)}
     picked: list[Floats] = []
     # Stalled line searches and added jitter are routine, and BoTorch overrides a filter that ignores them.
@@ -62,13 +68,13 @@ def propose_batch(
         for _ in range(count):
             gain = gains.send(torch.tensor(picked[-1][None])) if picked else gain
             values = _scores(gain, pool)
-            ends = _snapped(_climb(gain, pool[np.argsort(-values, kind="stable")[:_STARTS]]), space)
+            ends = inputs(hot.decode(_climb(gain, pool[np.argsort(-values, kind="stable")[:_STARTS]])))
             pool, values = np.vstack([pool, ends]), np.append(values, _scores(gain, ends))
             repeated = np.array([row.tobytes() in seen for row in pool])
-            astray = ~region.contains(pool) if strict else np.zeros(len(pool), bool)
+            astray = ~region.contains(hot.decode(pool)) if strict else np.zeros(len(pool), bool)
             picked.append(pool[np.lexsort((-values, astray, repeated))[0]])
             seen.add(picked[-1].tobytes())
-    return np.array(picked), fits
+    return hot.decode(np.array(picked)), fits
 
 
 def _front(model: Surrogate, feasible: Floats, n_obj: int) -> Tensor:
@@ -77,14 +83,18 @@ def _front(model: Surrogate, feasible: Floats, n_obj: int) -> Tensor:
     return torch.tensor(means[merge(np.empty((0, n_obj)), np.ascontiguousarray(-means))])
 
 
-def _candidates(region: Region, best: Floats, count: int, rng: np.random.Generator) -> Floats:
+def _candidates(
+    region: Region, best: Floats, count: int, categorical: Flags, rng: np.random.Generator
+) -> Floats:
     """Draw starts for the ascent, many near the best points: elsewhere the gain is often nil."""
     dim = best.shape[1]
 
     def nearby(n: int) -> Floats:
         steps = rng.standard_normal((n, dim)) * 10 ** rng.uniform(-2, -0.3, (n, 1))
         moved = rng.random((n, dim)) < rng.uniform(1 / dim, 1, (n, 1))
-        return np.clip(rng.choice(best, n) + steps * moved, 0, 1)
+        x = np.clip(rng.choice(best, n) + steps * moved, 0, 1)
+        x[moved & categorical] = rng.random((moved & categorical).sum())
+        return x
 
     return np.vstack([region.sample(lambda n: rng.random((n, dim)), count), region.sample(nearby, count)])
 

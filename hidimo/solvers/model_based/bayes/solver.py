@@ -54,9 +54,12 @@ class Bayes(Solver):
     def check(self, space: Space, horizon: int) -> None:
         checks.installed("botorch", "bayes", "solver=bayes")
         check_point("solver.reference_point", self.reference_point, space.n_obj)
-        if space.dim > _MOST_VARIABLES:
+        if (
+            inputs := np.where(space.categorical & (space.levels > 2), space.levels, 1).sum()
+        ) > _MOST_VARIABLES:
+            counted = "variables and categories" if inputs > space.dim else "variables"
             raise UnsuitableSolverError(
-                f"Bayes would crawl on {space.dim:,} variables; it takes up to {_MOST_VARIABLES}. "
+                f"Bayes would crawl on {inputs:,} {counted}; it takes up to {_MOST_VARIABLES}. "
                 "Let it search a small embedding, with strategy=remo strategy.dim=10."
             )
         if horizon > _MOST_POINTS:

@@ -48,6 +48,8 @@ class Lmea(Strategy):
     sweeps: int = 10
     probe_share: float = 0.5
 
+    assumes_order = True
+
     def __post_init__(self) -> None:
         self.samples = checks.whole("strategy.samples", self.samples)
         self.perturbations = checks.whole("strategy.perturbations", self.perturbations, minimum=2)
