@@ -100,6 +100,7 @@ class Optimizer:
         Args:
             f: Objectives, (n, n_obj), or (n,) for one. NaN or None marks a failure. With
                 constraints also the pair `(f, g)`, or a list of one such pair for each point.
+                A data frame, a dict of columns or a list of dicts is read by name.
             g: Constraints, (n, n_con).
 
         Raises:
@@ -139,11 +140,16 @@ class Optimizer:
 
     def add(self, x: Any, answer: Any) -> None:
         """Add a design that was never suggested, or several, as `x0` and `f0` would. It costs no budget."""
-        designs = InitialDesigns.of(self._problem, x, None)
-        if designs is None:
+        if x is None or not (
+            designs := InitialDesigns.of(self._problem, x, answer, source="`add` was given")
+        ):
             raise InputError("`add` needs a design, got None.")
-        count = None if np.ndim(x) < 2 and len(designs.x) == 1 else len(designs.x)
-        measured = Measurements.of(self._problem, answer, count, "`add` was given")
+        repair = self._run.session.plan.scaling.repair
+        if repair and not all(map(repair.nearly_holds, designs.x)):
+            raise InputError("`add` was given a design that breaks the known constraints. Leave it out.")
+        measured = designs.measurements() or Measurements.failure(
+            self._problem, len(designs.x), "`add` was given None"
+        )
         with self._run.turn():
             self._run.add(designs.x, measured)
 

@@ -14,6 +14,7 @@ from hidimo.core.problem import Problem
 from hidimo.core.solver import Solver
 from hidimo.core.space import Space
 from hidimo.core.strategy import Strategy
+from hidimo.runtime.history.labels import Labels
 from hidimo.runtime.initial import InitialDesigns
 from hidimo.runtime.plan import Plan
 from hidimo.runtime.scaling import Scaling
@@ -40,9 +41,14 @@ def make_plan(
 ) -> Plan:
     problem = as_problem(problem)
     settings.check(problem)
-    scaling = Scaling(problem)
+    start = InitialDesigns.of(problem, x0, f0, lenient=True)
+    scaling = Scaling(problem, None if start is None else start.x)
     method = catalogue.resolve("strategy", strategy, Strategy)  # type: ignore[type-abstract]
     chosen = method.default_solver(scaling.space) if solver is None else _as_solver(solver)
+    if problem.categorical.any() and (method.assumes_order or chosen.assumes_order):
+        scaling = scaling.one_hot()
+    if method.separates_variables and (scaling.repair or len(scaling.free) > len(set(scaling.free))):
+        _refuse_separating(problem, method, chosen)
     try:
         method.check(scaling.space, chosen, settings.budget)
     except UnsuitableSolverError as error:
@@ -58,7 +64,7 @@ def make_plan(
         solver if isinstance(solver, str) else catalogue.name_of("solver", chosen),
         settings,
         checks.whole("seed", seed, minimum=0),
-        InitialDesigns.of(problem, x0, f0),
+        start and start.meeting(scaling.repair),
         None if batch_size is None else checks.whole("batch_size", batch_size),
         checks.flag("keep_points", keep_points),
         None if parallel is None else checks.whole("parallel", parallel),
@@ -93,7 +99,7 @@ def with_config(plan: Plan, composed: dict[str, Any] | None = None) -> Plan:
         "seed": plan.seed,
     }
     digest = {
-        "variables": _digest(problem.lower, problem.upper, problem.discrete, problem.log),
+        "variables": _digest(problem.lower, problem.upper, problem.discrete, problem.log, *_rules(problem)),
         "x0": start and _digest(start.x, [] if start.values is None else start.values),
     }
     config = plain({key: value for key, value in config.items() if key not in REQUESTS} | {"digest": digest})
@@ -104,6 +110,30 @@ def with_config(plan: Plan, composed: dict[str, Any] | None = None) -> Plan:
     }
     defaulted = defaults.keys_at_default(config, {} if composed else kinds)
     return replace(plan, config=config, defaulted=plan.defaulted | defaulted)
+
+
+def _refuse_separating(problem: Problem, strategy: Strategy, solver: Solver) -> None:
+    name = type(strategy).__name__
+    if problem.known_constraints:
+        raise InputError(
+            f"{name} treats variables apart, and known_constraints tie them together. "
+            "Return them among the objective's constraints, or choose another strategy."
+        )
+    raise UnsuitableSolverError(
+        f"Under {name}, {type(solver).__name__} would take categories as ordered. Use ga, nsga2 or rvea."
+    )
+
+
+def _rules(problem: Problem) -> list[Any]:
+    """What else decides a problem's designs, as arrays. Empty where there is nothing of the kind."""
+    parts: list[Any] = [problem.categorical, repr(Labels.of(problem).choices)] * bool(
+        problem.categorical.any()
+    )
+    parts += [[problem.n_eq, problem.equalities.tolerance]] * bool(problem.n_eq)
+    for rule in problem.known_constraints:
+        matrix = () if rule.matrix is None else (rule.matrix.data, rule.matrix.indices.astype(np.int64))
+        parts += [rule.lower, rule.upper, *matrix]
+    return parts
 
 
 def _described(group: str, thing: Any) -> dict[str, Any]:

@@ -1,12 +1,12 @@
 """What `Optimizer.suggest` hands out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.seeds import seed_of
-from hidimo.runtime.history.labels import Labels
 from hidimo.runtime.plan import Plan
 
 
@@ -23,14 +23,14 @@ class Trial:
     id: int
     x: Floats
     seed: int
-    _labels: Labels = field(repr=False)
+    _params: Callable[[Floats], dict[str, Any]] = field(repr=False)
 
     @cached_property
     def params(self) -> dict[str, Any]:
         """The design as plain values, by the variables' names."""
-        return self._labels.params(self.x)
+        return self._params(self.x)
 
 
 def trials_of(plan: Plan, ids: Ints, x: Floats) -> list[Trial]:
-    labels = Labels.of(plan.problem)
-    return [Trial(k, point, seed_of(plan.seed, k), labels) for k, point in zip(ids.tolist(), x, strict=True)]
+    params = plan.problem.params
+    return [Trial(k, point, seed_of(plan.seed, k), params) for k, point in zip(ids.tolist(), x, strict=True)]

@@ -2,7 +2,11 @@
 
 import base64
 import contextlib
+import json
 import os
+import subprocess
+import sys
+import warnings
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
@@ -14,6 +18,11 @@ import platformdirs
 
 from hidimo.charts import theme
 from hidimo.charts.theme import Spec
+
+_NO_CHARTS = (
+    "The page has no charts, because their script could not be built here, as happens under ulimit -v. "
+    "Run `python -m hidimo report FOLDER` once without that limit."
+)
 
 
 @dataclass(frozen=True)
@@ -78,9 +87,13 @@ def vega_script() -> str:
     with contextlib.suppress(OSError, UnicodeError):
         if "window.vegaEmbed" in (script := path.read_text(encoding="utf-8"))[-200:]:
             return script
-    import vl_convert
-
-    script = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+    # In a process of its own, since the JavaScript engine aborts where it cannot reserve its address space.
+    code = "import sys, vl_convert; sys.stdout.buffer.write(vl_convert.javascript_bundle().encode())"
+    bundling = subprocess.run([sys.executable, "-P", "-c", code], capture_output=True, check=False)
+    if bundling.returncode:
+        warnings.warn(_NO_CHARTS, stacklevel=2)
+        return f"window.vegaEmbed = async (place) => {{ place.textContent = {json.dumps(_NO_CHARTS)}; }};"
+    script = bundling.stdout.decode()
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_suffix(f".{os.getpid()}")

@@ -27,6 +27,8 @@ class Answers(NamedTuple):
 
 def read_answers(problem: Problem, answer: Any, count: int | None, source: str) -> Answers:
     """Read the answer for `count` points, or for a lone point if that is None. Never reshapes."""
+    if type(answer) in (float, np.float64) and count is None and problem.n_obj + problem.n_con == 1:
+        return Answers(np.array([[answer]]), {}, {})  # the commonest answer, in the least time
     answers = Answers(np.full((count or 1, problem.n_obj + problem.n_con), np.nan), {}, {})
     if count is None or not isinstance(answer, list | tuple) or not _is_one_for_each(problem, answer, count):
         _Reader(problem, answers, count, 0, source).read(answer)
@@ -76,7 +78,7 @@ class _Reader:
         problem = self._problem
         if _is_nothing(answer) and (answer is None or not self._shape or self._source == OBJECTIVE):
             self._blame(f"{self._source} {answer!r:.60}")
-        elif self._by_name(answer, problem.objective_names + problem.constraint_names, 0):
+        elif self.by_name(answer, problem.objective_names + problem.constraint_names, 0):
             return
         elif not problem.n_con:
             self._by_position(answer, problem.n_obj, 0, "n_obj")
@@ -85,7 +87,7 @@ class _Reader:
             for part, (names, start, setting) in zip(answer, parts, strict=True):
                 if _is_nothing(part):
                     self._blame(f"{self._source} {part!r:.60}")
-                elif not self._by_name(part, names, start):
+                elif not self.by_name(part, names, start):
                     self._by_position(part, len(names), start, setting)
         else:
             raise InputError(
@@ -93,8 +95,10 @@ class _Reader:
                 "or a dict by name is expected."
             )
 
-    def _by_name(self, answer: Any, names: list[str], start: int) -> bool:
+    def by_name(self, answer: Any, names: list[str], start: int) -> bool:
         """Read a labelled answer. False if it has no labels, or none that could mean anything."""
+        if type(answer) is tuple or (type(answer) is np.ndarray and not answer.dtype.names):
+            return False
         if self._shape and labels.is_series(answer):
             self._refuse_shuffled(answer)
             return False
@@ -102,10 +106,11 @@ class _Reader:
             readers = [_Reader(self._problem, self._answers, None, row, self._source) for row in self._rows]
             if len(answer) != len(readers):
                 raise InputError(f"{self._source} {len(answer)} answers for {len(readers)} points.")
-            return all(
-                _is_nothing(each) or _Reader._by_name(reader, each, names, start)
+            read = (
+                _is_nothing(each) or reader.by_name(each, names, start)
                 for reader, each in zip(readers, answer, strict=True)
             )
+            return all(read)
         if hasattr(answer, "columns") and not self._shape and hasattr(answer, "iloc") and len(answer) == 1:
             answer = answer.astype(object).iloc[0]
         self._refuse_shuffled(answer)

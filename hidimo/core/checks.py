@@ -14,6 +14,8 @@ import numpy as np
 
 from hidimo.core.errors import InputError, MissingExtraError
 
+_MOST_OBJECTIVES = 255  # that moocore sorts
+
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
@@ -87,3 +89,11 @@ def _memory() -> int:
     with contextlib.suppress(OSError, ValueError):  # a container may allow less than the machine has
         total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return total
+
+
+def objective_count(name: str, value: Any, minimum: int = 1) -> int:
+    if (count := whole(name, value, minimum)) > _MOST_OBJECTIVES:
+        raise InputError(
+            f"{name} is {count:,}, and at most {_MOST_OBJECTIVES} can be ranked. Combine some objectives."
+        )
+    return count

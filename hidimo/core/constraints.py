@@ -1,4 +1,4 @@
-"""Known constraints: cheap rules on a design, which are checked without evaluating it."""
+"""Known constraints, which are cheap rules on a design; and equalities among the costly ones."""
 
 import pkgutil
 from collections.abc import Callable, Mapping, Sequence
@@ -114,3 +114,24 @@ def _function(place: str, given: Any) -> Callable[[Floats], Any]:
     if not callable(found):
         raise InputError(f"{place} needs a function, got {given!r:.60}.")
     return found
+
+
+@dataclass(frozen=True)
+class Equalities:
+    """The last `count` of the costly constraints. A method sees each h = 0 as ±h ≤ tolerance."""
+
+    count: int = 0
+    tolerance: float = 1e-4
+
+    def as_inequalities(self, g: Floats) -> Floats:
+        """From (n, n_con) to (n, n_con + count), feasible when ≤ 0."""
+        if not self.count:
+            return g
+        others, h = g[:, : -self.count], g[:, -self.count :]
+        return np.hstack([others, h - self.tolerance, -h - self.tolerance])
+
+    def as_given(self, g: Floats) -> Floats:
+        if not self.count:
+            return g
+        others, above, below = np.split(g, [-2 * self.count, -self.count], axis=1)
+        return np.hstack([others, (above - below) / 2])

@@ -56,7 +56,8 @@ class Outcome:
 
     @property
     def failed(self) -> Flags:
-        return np.isinf(self.violation)
+        """The rows without objectives. One that was skipped as infeasible keeps its `g` and `violation`."""
+        return np.isinf(self.violation) | np.isinf(self.f[:, :1]).any(axis=1)
 
     @property
     def feasible(self) -> Flags:

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from hidimo.core import checks, labels
 from hidimo.core.arrays import Flags, Floats
-from hidimo.core.constraints import read_rules
+from hidimo.core.constraints import Equalities, read_rules
 from hidimo.core.errors import InputError
-from hidimo.core.variables import ByName, Variables
+from hidimo.core.variables import ByName, Params, Variables
 
 KINDS = ("real", "integer", "binary", "categorical")
 
@@ -102,10 +102,8 @@ class Problem:
         variable_names = _labels(lower, upper) if variable_names is None else variable_names
         self.n_var = _count("n_var", n_var, lower, upper, kind, log, variable_names)
         self.n_obj = _count("n_obj", n_obj, maximize, objective_names, default=1)
-        self.n_eq, self.eq_tolerance = (
-            checks.whole("n_eq", n_eq, 0),
-            checks.positive("eq_tolerance", eq_tolerance),
-        )
+        self.n_eq = checks.whole("n_eq", n_eq, minimum=0)
+        self.equalities = Equalities(self.n_eq, checks.positive("eq_tolerance", eq_tolerance))
         named = (
             [constraint_names]
             if isinstance(constraint_names, str)
@@ -146,6 +144,7 @@ class Problem:
         self.categorical: Flags = np.broadcast_to(kinds == "categorical", self.n_var)
         self.discrete: Flags = np.broadcast_to(kinds != "real", self.n_var)
         self.lower, self.upper = self._bounds(lower, upper)
+        self.params = Params(self.variables, self.variable_names, self.discrete)
         self.known_constraints = read_rules(known_constraints, self.n_var, self._columns)
 
     @cached_property
@@ -155,15 +154,6 @@ class Problem:
 
     def variable_name(self, index: int) -> str:
         return self.variable_names[index] if self.variable_names else f"x{index}"
-
-    def params(self, x: Floats) -> dict[str, Any]:
-        """One design by name, as plain values: what the objective is given if there are `variables`."""
-        if self.variables:
-            return self.variables.values(np.asarray(x))
-        values = zip(np.asarray(x).tolist(), self.discrete.tolist(), strict=True)
-        return {
-            self.variable_name(j): int(value) if whole else value for j, (value, whole) in enumerate(values)
-        }
 
     def __repr__(self) -> str:
         return f"Problem({self.name!r}, n_var={self.n_var}, n_obj={self.n_obj}, n_con={self.n_con})"

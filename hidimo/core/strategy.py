@@ -98,9 +98,11 @@ class Strategy(ABC):
     Attributes:
         restarts: Whether a search that returns early is started again. If not, the run ends with it.
         assumes_order: Whether it would take categories as ordered. It is then shown a real for each.
+        separates_variables: Whether it reports on variables apart, which known constraints rule out.
     """
 
     restarts: ClassVar[bool] = True
+    separates_variables: ClassVar[bool] = False
     assumes_order: ClassVar[bool] = False
 
     @abstractmethod

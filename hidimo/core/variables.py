@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hidimo.core import checks, labels
-from hidimo.core.arrays import Floats
+from hidimo.core.arrays import Flags, Floats
 from hidimo.core.errors import InputError
 
 
@@ -105,6 +105,23 @@ class Variables:
         if not isinstance(variable, Choice):
             return typed if typed.ndim else typed.item()
         return labels.array_of(variable.options)[typed] if typed.ndim else variable.options[int(typed)]
+
+
+@dataclass(frozen=True, eq=False)
+class Params:
+    """Turns one design into plain values by name. Unlike a problem, it can always be pickled."""
+
+    variables: Variables | None
+    names: list[str] | None
+    whole: Flags
+
+    def __call__(self, x: Floats) -> dict[str, Any]:
+        if self.variables:
+            return self.variables.values(x)
+        cells = zip(
+            self.names or (f"x{j}" for j in range(len(x))), x.tolist(), self.whole.tolist(), strict=True
+        )
+        return {name: int(value) if whole else value for name, value, whole in cells}
 
 
 @dataclass(frozen=True)

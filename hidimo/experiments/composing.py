@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 from hydra.types import RunMode
@@ -21,6 +22,7 @@ from hidimo.api.planning import as_problem, make_plan, with_config
 from hidimo.core import checks
 from hidimo.core.errors import HidimoError, InputError
 from hidimo.experiments.hydra_internals import ConfigLoader, make_loader
+from hidimo.experiments.quoting import quoted
 from hidimo.runtime.plan import Plan
 from hidimo.runtime.settings import EvaluationSettings
 from hidimo.runtime.storage.changes import flattened
@@ -51,6 +53,7 @@ def compose(
     for override in overrides:
         if not isinstance(override, str):
             raise InputError(f'An override must be text such as "strategy=remo", got {override!r:.60}.')
+    overrides = [quoted(each) for each in overrides]
     with plain_errors():
         try:
             return loader.load_configuration(config_name, list(overrides), mode, from_shell=False)
@@ -154,12 +157,14 @@ def _container(config: DictConfig, **options: Any) -> dict[str, Any]:
 
 
 def _literal(value: Any) -> Any:
-    """Escape resolved text, so that it is not read as an interpolation a second time."""
+    """Hide resolved text from Hydra, which would unescape and interpolate it again, and more than once."""
     if isinstance(value, dict):
         return {key: _literal(each) for key, each in value.items()}
     if isinstance(value, list):
         return [_literal(each) for each in value]
-    return re.sub(r"(\\*)\$\{", r"\1\1\\${", value) if isinstance(value, str) else value
+    if isinstance(value, str) and ("${" in value or value == "???"):
+        return {"_target_": "urllib.parse.unquote", "string": quote(value, safe="")}
+    return value
 
 
 def _one_line(error: BaseException) -> str:

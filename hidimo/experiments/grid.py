@@ -2,8 +2,10 @@
 
 import copy
 import json
+import math
 import re
 import shlex
+import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -21,9 +23,11 @@ from hidimo.api import defaults
 from hidimo.core import checks
 from hidimo.core.errors import InputError
 from hidimo.experiments import composing, hydra_internals, naming, sweep_folder
+from hidimo.experiments.quoting import quoted
 from hidimo.reports.study_runs import key_of
 from hidimo.runtime.storage.changes import differing, flattened, may_change
 
+_QUICKLY_PLANNED, _MOST_RUNS = 2000, 100_000  # planning takes a few milliseconds a run
 _LONGEST_LIST = 60  # characters; a longer one is cut, and told apart by a digest
 
 
@@ -60,6 +64,7 @@ class Grid:
         for override in overrides:
             if not isinstance(override, str):
                 raise InputError(f'An override must be text such as "seed=range(5)", got {override!r:.60}.')
+        overrides, self._planned = [quoted(each) for each in overrides], 0
         with composing.plain_errors():
             self._hydra = [each for each in overrides if self._parse(each).is_hydra_override()]
             combinations = list(self._combinations([each for each in overrides if each not in self._hydra]))
@@ -122,7 +127,17 @@ class Grid:
         return config
 
     def _crossed(self, overrides: list[str]) -> list[list[str]]:
-        return hydra_internals.cross([self._parse(each) for each in overrides])
+        parsed = [self._parse(each) for each in overrides]
+        count = math.prod(map(_count, {each.get_key_element(): each for each in parsed}.values()))
+        if (total := self._planned + count) > _MOST_RUNS:
+            raise InputError(
+                f"This sweep has {total:,} runs, and at most {_MOST_RUNS:,} can be planned. "
+                "Check its ranges, or split it."
+            )
+        if count > _QUICKLY_PLANNED:
+            print(f"Planning {count:,} runs.", file=sys.stderr, flush=True)
+        self._planned += count * (count > 1)
+        return hydra_internals.cross(parsed)
 
     def _groups(self, overrides: list[str]) -> tuple[str, ...]:
         return tuple(each for each in overrides if self._chooses_option(self._parse(each)))
@@ -161,6 +176,14 @@ class Grid:
                 self._used.add(key)
                 applied.append(text)
         return composing.settings(config, self._folders), applied
+
+
+def _count(override: Override) -> int:
+    """The number of an override's values. A range is not listed, since it may be huge."""
+    if override.is_range_sweep():
+        values: Any = override.value()
+        return max(math.ceil((values.stop - values.start) / (values.step or math.inf)), 0)
+    return len(list(override.sweep_iterator())) if override.is_discrete_sweep() else 1
 
 
 def _named(jobs: list[tuple[dict[str, Any], list[str]]]) -> list[PlannedRun]:

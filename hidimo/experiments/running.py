@@ -19,6 +19,7 @@ from hidimo.core import checks
 from hidimo.core.errors import FolderError, InputError
 from hidimo.experiments import composing
 from hidimo.experiments.naming import default_run_folder
+from hidimo.experiments.quoting import quoted
 from hidimo.runtime.executors.choosing import fitting_executor
 from hidimo.runtime.executors.local import Serial
 from hidimo.runtime.storage import results
@@ -91,7 +92,7 @@ def changed(stored: dict[str, Any], overrides: Sequence[str]) -> dict[str, Any]:
         if (name := job["names"][group]) in catalogue.options(group):
             job[group] = catalogue.entry(group, name) | job[group]
     with composing.plain_errors():
-        for override in OverridesParser.create().parse_overrides(list(overrides)):
+        for override in OverridesParser.create().parse_overrides([quoted(each) for each in overrides]):
             _change(job, override.key_or_group, override.value())
     if not Path(job["workdir"]["path"]).is_dir():
         job["workdir"]["path"] = str(Path.cwd())

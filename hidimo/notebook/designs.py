@@ -59,7 +59,7 @@ class Design:
 
 
 def design_of(result: Result, point: int, label: str) -> Design:
-    names = [*result.objective_names, *(f"g{k}" for k in range(result.g.shape[1]))]
+    names = [*result.objective_names, *result.details.labels.constraints]
     values = dict(zip(names, [*result.f[point].tolist(), *result.g[point].tolist()], strict=True))
     title = f"Design {point}" if len(result.maximize) > 1 else "Best design"
     return Design(

@@ -92,13 +92,25 @@ def _designs(run: RunData) -> list[Table]:
         return []
     names = run.variable_names or [f"x{j}" for j in range(min(n_var, _MOST_ROWS))]
     if len(run.maximize) == 1:
-        rows = [[name, _text(value)] for name, value in zip(names[:_MOST_ROWS], run.x[0], strict=False)]
+        rows = [list(pair) for pair in zip(names[:_MOST_ROWS], _design(run, 0), strict=False)]
         return [(f"Best design{_part(len(rows), n_var, 'variables')}", ["variable", "value"], rows)]
     small = n_var <= _MOST_VARIABLES
-    header = ["design", *run.objective_names, *(f"g{k}" for k in range(run.g.shape[1])), *names * small]
-    values = np.hstack([run.f, run.g, *[run.x] * small])
-    rows = [[str(row), *map(_text, values[row])] for row in theme.spaced(len(values), _MOST_ROWS)]
+    header = ["design", *run.objective_names, *run.details.labels.constraints, *names * small]
+    values = np.hstack([run.f, run.g])
+    rows = [
+        [str(row), *map(_text, values[row]), *(_design(run, row) if small else ())]
+        for row in theme.spaced(len(values), _MOST_ROWS)
+    ]
     return [(f"Front{_part(len(rows), len(values), 'points')}", header, rows)]
+
+
+def _design(run: RunData, row: int) -> list[str]:
+    """The first variables of a design as text, with the options of a `Choice`."""
+    texts = [_text(value) for value in run.x[row, : max(_MOST_ROWS, _MOST_VARIABLES)]]
+    for start, stop, options in run.details.labels.choices:
+        for j in range(start, min(stop, len(texts))):
+            texts[j] = str(options[int(run.x[row, j])])
+    return texts
 
 
 def _indicators(run: RunData) -> list[Table]:

@@ -49,7 +49,8 @@ def direction(run: RunData, indicator: str) -> str:
 
 
 def infeasibility(run: RunData) -> str:
-    return f"no point met the constraints; the least violation is {run.g[0].clip(min=0).sum():.6g}"
+    violation = run.details.labels.equalities.as_inequalities(run.g)[0].clip(min=0).sum()
+    return f"no point met the constraints; the least violation is {violation:.6g}"
 
 
 def failure_kinds(run: RunData) -> list[FailureKind]:

@@ -45,11 +45,12 @@ def findings(loop: Loop, folder: Path | None) -> dict[str, Any]:
         name: [in_users_terms(row, problem, plan.scaling) for row in rows]
         for name, rows in task.records.items()
     }
+    start_notes = plan.start.notes if plan.start else ()
     usage = history.latest.get("usage")
     return {
         "x": x,
         "f": f,
-        "g": front.outcome.g,
+        "g": problem.equalities.as_given(front.outcome.g),
         "feasible": front.feasible,
         "status": loop.status,
         "evaluations": history.evaluations,
@@ -65,7 +66,7 @@ def findings(loop: Loop, folder: Path | None) -> dict[str, Any]:
         "objective_names": problem.objective_names,
         "maximize": problem.maximize.tolist(),
         "front_size": plan.settings.front_size,
-        "notes": list(dict.fromkeys([*earlier.get("notes", ()), *task.notes])),
+        "notes": list(dict.fromkeys([*earlier.get("notes", ()), *task.notes, *problem.notes, *start_notes])),
         "answers": [problem.describe(row.copy()) for row in x] if problem.describe else [],
         "config": plan.config,
         "folder": folder,

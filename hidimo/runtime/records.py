@@ -17,14 +17,14 @@ def in_users_terms(row: dict[str, Any], problem: Problem, scaling: Scaling) -> d
     if isinstance(row.get("objective"), int | np.integer):
         named["objective"] = _output_name(problem, row["objective"])
     if isinstance(variables, np.ndarray):
-        named["variables"] = [problem.variable_name(j) for j in scaling.free[variables]]
+        named["variables"] = list(dict.fromkeys(map(problem.variable_name, scaling.free[variables])))
     if isinstance(objectives, np.ndarray):
         named["objectives"] = [_output_name(problem, m) for m in objectives]
     if row.get("best") is not None:
         named["best"] = float(row["best"] * problem.signs[0])
     if "unit_x" in row:
         u = named.pop("unit_x")
-        x = scaling.to_user(u) if variables is None else _part(u, problem, scaling.free[variables])
+        x = scaling.to_user(u) if variables is None else _part(u, scaling, variables)
         named["x"] = x.tolist()
     if "minimized_f" in row:
         named["f"] = (
@@ -34,18 +34,10 @@ def in_users_terms(row: dict[str, Any], problem: Problem, scaling: Scaling) -> d
 
 
 def _output_name(problem: Problem, index: int) -> str:
-    return problem.objective_names[index] if index < problem.n_obj else f"g{index - problem.n_obj}"
+    """An equality is two constraints to a method; the second has a minus sign."""
+    names = problem.objective_names + problem.constraint_names
+    return names[index] if index < len(names) else f"-{names[index - problem.n_eq]}"
 
 
-def _part(u: Floats, problem: Problem, variables: Ints) -> Floats:
-    if not len(variables):
-        return u
-    kind = np.where(problem.discrete[variables], "integer", "real").tolist()
-    part = Problem(
-        None,
-        problem.lower[variables],
-        problem.upper[variables],
-        kind=kind,
-        log=problem.log[variables].tolist(),
-    )
-    return Scaling(part).to_user(u)
+def _part(u: Floats, scaling: Scaling, variables: Ints) -> Floats:
+    return scaling.part(variables).to_user(u) if len(variables) else u

@@ -11,7 +11,7 @@ from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
 from hidimo.operators.projection import project, step_whole
 
-TOLERANCE = 1e-9  # of an equality, relative to the size of its terms
+_TOLERANCE = 1e-10  # of an equality, relative to the size of its terms
 _LINEARISATIONS = 40
 _STARTS = 200  # random points that are tried, to find a first that meets the constraints
 _MOST_MOVES = 2000  # of discrete variables, tried on nonlinear constraints for one point
@@ -60,6 +60,10 @@ class Repair:
 
     def holds(self, x: Floats) -> bool:
         return not self._excess(x, self._values(x)).any()
+
+    def nearly_holds(self, x: Floats) -> bool:
+        """For designs from elsewhere, which a spreadsheet may have rounded."""
+        return bool((self._excess(x, self._values(x)) <= 1e-4 * self._magnitudes(x)).all())
 
     def __call__(self, x: Floats, leaning: Floats) -> Floats:
         """Repair one point. `leaning`, within ±½, is how far each whole number was rounded down."""
@@ -117,7 +121,7 @@ class Repair:
         """By how much each constraint is broken. Inequalities get no tolerance."""
         excess = np.maximum(np.maximum(self._lower - values, values - self._upper), 0)
         if self._equal.any():
-            excess[self._equal & (excess <= TOLERANCE / 10 * self._magnitudes(x))] = 0
+            excess[self._equal & (excess <= _TOLERANCE * self._magnitudes(x))] = 0
         return np.where(np.isfinite(values), excess, np.inf)
 
     def _projected(self, x: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Between the unit box that methods search and the user's own units."""
 
+import copy
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -7,7 +8,7 @@ import numpy as np
 from numba import njit
 
 from hidimo.core import checks
-from hidimo.core.arrays import Floats
+from hidimo.core.arrays import Floats, Ints
 from hidimo.core.problem import Problem
 from hidimo.core.space import Space
 from hidimo.operators.categories import OneHot
@@ -22,26 +23,22 @@ class Scaling:
 
     Args:
         x0: Known designs, (n, n_var), which give variables with huge bounds their scale.
-        one_hot: Show the method a real for each category, since it would take their levels as ordered.
 
     Attributes:
         free: For each coordinate of `space`, the index of the variable that it belongs to.
         repair: What makes points meet the known constraints, if there are any.
     """
 
-    def __init__(self, problem: Problem, x0: Floats | None = None, one_hot: bool = False) -> None:
-        self.problem, self._template = problem, problem.lower
+    def __init__(self, problem: Problem, x0: Floats | None = None) -> None:
+        self.problem, self._template, self._x0 = problem, problem.lower, x0
         free = problem.lower < problem.upper
         self._free = self.free = np.flatnonzero(free) if free.any() else np.zeros(1, np.int64)
         self._lower, self._upper = lower, upper = problem.lower[self.free], problem.upper[self.free]
         log, self._discrete = problem.log[self.free], problem.discrete[self.free]
         self._unbounded = Unbounded(problem, x0)
         self._wide = np.searchsorted(self.free, self._unbounded.columns)
-        lower[self._wide], upper[self._wide], log[self._wide] = (
-            self._unbounded.lower,
-            self._unbounded.upper,
-            False,
-        )
+        lower[self._wide], upper[self._wide] = self._unbounded.lower, self._unbounded.upper
+        log[self._wide] = False
         self._logs = np.flatnonzero(log)
         self._width = upper - lower + self._discrete
         self._log_width = np.log(upper[log] + self._discrete[log]) - np.log(lower[log])
@@ -55,7 +52,31 @@ class Scaling:
         n_con, categorical = problem.n_con + problem.n_eq, problem.categorical[self.free]
         self.space = Space(levels, self._zero, self._anchor == 0, problem.n_obj, n_con, categorical)
         self.repair = self._repair(x0) if problem.known_constraints else None
-        self._one_hot = self._spread_categories() if one_hot and (levels[categorical] > 2).any() else None
+        self._one_hot: OneHot | None = None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the problem's bounds, kinds and log scales alone decide the mapping."""
+        return not (self.repair or self._one_hot or len(self._wide))
+
+    def one_hot(self) -> "Scaling":
+        """This scaling with a real for each category, for a method that would take them as ordered."""
+        counts = self.space.levels * self.space.categorical
+        if counts.max() <= 2:
+            return self
+        checks.fits_in_memory(100.0 * counts.sum(), "A real for each category", "Use solver=ga or nsga2.")
+        hot, other = OneHot(counts), copy.copy(self)
+        vars(other).update(_one_hot=hot, free=self.free[hot.sources], space=self.space.subset(hot.sources))
+        for each in (other.space.levels, other.space.zero, other.space.categorical):
+            each[hot.keys] = 0
+        return other
+
+    def part(self, coordinates: Ints) -> "Scaling":
+        """The scaling of some variables alone."""
+        problem, at = self.problem, self.free[coordinates]
+        kind = np.where(problem.discrete[at], "integer", "real").tolist()
+        part = Problem(None, problem.lower[at], problem.upper[at], kind=kind, log=problem.log[at].tolist())
+        return Scaling(part, None if self._x0 is None else self._x0[:, at])
 
     def to_user(self, u: Floats, overwrite: bool = False) -> Floats:
         """Always within the bounds and the known constraints. A new array, unless `overwrite` allows `u`."""
@@ -121,15 +142,6 @@ class Scaling:
         repair = Repair(self.problem, scale)
         repair.find_anchor(candidates())
         return repair
-
-    def _spread_categories(self) -> OneHot:
-        counts = self.space.levels * self.space.categorical
-        checks.fits_in_memory(100.0 * counts.sum(), "A real for each category", "Use solver=ga or nsga2.")
-        one_hot = OneHot(counts)
-        self.free, self.space = self.free[one_hot.sources], self.space.subset(one_hot.sources)
-        for each in (self.space.levels, self.space.zero, self.space.categorical):
-            each[one_hot.keys] = 0
-        return one_hot
 
     def _exponential(self, u: Floats) -> Floats:
         lower, upper = self._lower[self._logs], self._upper[self._logs]

@@ -9,7 +9,6 @@ import numpy as np
 
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.errors import FolderError, HidimoError
-from hidimo.core.measurements import Measurements
 from hidimo.core.strategy import Task
 from hidimo.runtime.clock import Clock
 from hidimo.runtime.findings import findings
@@ -113,7 +112,9 @@ class Session:
         if records[0]["format_version"] == 1:
             initial = None
             if plan.start and not changes:
-                initial = Loop(plan, self.clock, journal).addition(plan.start.x, _known(plan.start), "x0")
+                initial = Loop(plan, self.clock, journal).addition(
+                    plan.start.x, plan.start.measurements(), "x0"
+                )
             records = folder.migrate(journal, records, plan, initial)
         stored = next((each for each in reversed(records) if each["kind"] == "settings"), None)
         if first and not changes and settings != stored:
@@ -180,7 +181,7 @@ class Session:
         if loop.history.store.holds(np.arange(loop.history.count)).all():
             return
         front = earlier.everything()
-        values = np.hstack([front.outcome.f * problem.signs, front.outcome.g])
+        values = np.hstack([front.outcome.f * problem.signs, problem.equalities.as_given(front.outcome.g)])
         for record in loop.history.recovered(front.points(problem.n_var), values):
             loop.commit(record)
         if self.folder:
@@ -193,6 +194,11 @@ class Session:
         outside = []
         for ids, x in history.chunks(np.arange(history.count)):
             wrong = (x < problem.lower) | (x > problem.upper) | (problem.discrete & (x % 1 > 0))
+            if repair := self.plan.scaling.repair:
+                wrong[:, 0] |= [
+                    not (broken.any() or np.isnan(point[0]) or repair.nearly_holds(point))
+                    for point, broken in zip(x, wrong, strict=True)
+                ]
             outside += ids[wrong.any(axis=1)].tolist()
         return outside
 
@@ -201,18 +207,11 @@ class Session:
         history = self.loop.history
         new = ~np.isin(digests(start.x), history.digests[: history.count])
         if new.any():
-            start = InitialDesigns(start.x[new], None if start.values is None else start.values[new])
-            self.loop.commit(self.loop.addition(start.x, _known(start), "x0"))
+            start = start[new]
+            self.loop.commit(self.loop.addition(start.x, start.measurements(), "x0"))
 
     def _reopen_failures(self) -> None:
         history = self.loop.history
         ids = history.having(FAILED)
         if len(ids := ids[history.usable(ids) & ~history.given[ids]]):
             self.loop.commit({"kind": "reopened", "ids": ids.tolist()})
-
-
-def _known(start: InitialDesigns) -> Measurements | None:
-    if start.values is None:
-        return None
-    failed = np.flatnonzero(np.isnan(start.values).all(axis=1)).tolist()
-    return Measurements(start.values, dict.fromkeys(failed, "It was given as failed"))

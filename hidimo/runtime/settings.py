@@ -34,6 +34,7 @@ class EvaluationSettings:
             self.every = checks.whole("every", self.every)
 
     def check(self, problem: Problem) -> None:
+        checks.objective_count("n_obj", problem.n_obj)
         what = f"A front of {self.front_size:,} points of {problem.n_var:,} variables"
         points = min(self.front_size, self.budget) if problem.n_obj > 1 else 1
         checks.fits_in_memory(points * problem.n_var, what, "Lower evaluation.front_size.")

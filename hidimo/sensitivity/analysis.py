@@ -91,7 +91,14 @@ def analyze(
         )
     else:
         problem = as_problem(source)
+        if problem.known_constraints or problem.n_eq:
+            raise InputError(
+                "An analysis varies each variable freely, which known_constraints and equalities rule out. "
+                "Analyse the problem without them."
+            )
         start = InitialDesigns.of(problem, x0, f0)
+        if start and budget is not None and not Scaling(problem, start.x).is_plain:
+            raise InputError("An analysis needs bounds that mean something, and these are huge. Narrow them.")
     if budget is None:
         if start is None or start.values is None:
             raise InputError("Give a budget, or evaluations that are already paid for as x0 and f0.")
@@ -125,7 +132,7 @@ class AnalysisDetails:
     @property
     def responses(self) -> list[str]:
         """The names of the objectives, and then of the constraints."""
-        return [*self.problem.objective_names, *(f"g{k}" for k in range(self.problem.n_con))]
+        return [*self.problem.objective_names, *self.problem.constraint_names]
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:

@@ -36,6 +36,7 @@ class SensitivityAnalysis(Strategy):
     estimation: SensitivityEstimator
 
     restarts = False
+    separates_variables = True
 
     def __post_init__(self) -> None:
         self.sensitivities: Sensitivities | None = None

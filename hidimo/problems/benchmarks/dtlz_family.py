@@ -13,7 +13,7 @@ from hidimo.problems.benchmarks.subspace import Subspace
 
 def dtlz2(n_var: int = 12, n_obj: int = 2) -> Problem:
     """The plain problem on [0, 1]^n_var."""
-    n_obj = checks.whole("problem.n_obj", n_obj, minimum=2)
+    n_obj = checks.objective_count("problem.n_obj", n_obj, minimum=2)
     n_var = checks.whole("problem.n_var", n_var, minimum=n_obj)
 
     def objective(x: Floats) -> Floats:
@@ -24,7 +24,7 @@ def dtlz2(n_var: int = 12, n_obj: int = 2) -> Problem:
 
 def dtlz2_rotated(n_var: int = 10_000, n_obj: int = 2, effective_dim: int = 30, seed: int = 0) -> Problem:
     """DTLZ2 of random orthogonal directions of [-1, 1]^n_var, with its optimum inside the box, off centre."""
-    n_obj = checks.whole("problem.n_obj", n_obj, minimum=2)
+    n_obj = checks.objective_count("problem.n_obj", n_obj, minimum=2)
     subspace = Subspace(n_var, checks.whole("problem.effective_dim", effective_dim, n_obj), seed, offset=0.5)
 
     def objective(x: Floats) -> Floats:

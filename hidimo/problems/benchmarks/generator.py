@@ -77,7 +77,7 @@ def generated(
         rng.choice(counts),
         rng.choice([1000, 2000, 4000]) // (10 if structure == "none" else 1),
     )
-    if n_obj is not None and checks.whole("problem.n_obj", n_obj) not in counts:
+    if n_obj is not None and checks.objective_count("problem.n_obj", n_obj) not in counts:
         raise InputError(
             f"problem.n_obj must be from {counts[0]} to {counts[-1]} for {structure!r}, got {n_obj}."
         )

@@ -38,7 +38,7 @@ def lsmop(
     if checks.whole("problem.number", number) > 9:
         raise InputError(f"problem.number must be from 1 to 9, got {number!r}.")
     number = int(number)
-    n_obj = checks.whole("problem.n_obj", n_obj, minimum=2)
+    n_obj = checks.objective_count("problem.n_obj", n_obj, minimum=2)
     shares, first = _chaotic_shares(n_obj), n_obj - 1
     n_var = checks.whole("problem.n_var", n_var, minimum=math.ceil(_BLOCKS / shares.min()) + first)
     checks.fits_in_memory(20 * n_var, f"A problem of {n_var:,} variables", "Lower problem.n_var.")

@@ -36,7 +36,7 @@ def smop(
     if checks.whole("problem.number", number) > 8:
         raise InputError(f"problem.number must be from 1 to 8, got {number!r}.")
     number = int(number)
-    n_obj = checks.whole("problem.n_obj", n_obj, minimum=2)
+    n_obj = checks.objective_count("problem.n_obj", n_obj, minimum=2)
     n_var = checks.whole("problem.n_var", n_var, minimum=n_obj + 1)
     first, n = n_obj - 1, n_var - n_obj + 1
     head = math.ceil(checks.number("problem.sparsity", sparsity, 0, 1) * n)

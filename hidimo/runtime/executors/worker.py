@@ -121,4 +121,6 @@ class Worker:
             if process is None:
                 return None
             kill_family(process.pid, group=True)
+            if clean_up := getattr(self._problem.objective, "clean_up_after", None):  # an external program's
+                clean_up(process.pid)
             return process.wait()

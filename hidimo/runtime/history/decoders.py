@@ -28,7 +28,7 @@ class Descriptions:
 
     def of(self, expand: Decoded) -> Description | None:
         """None for a decoder that is code, and not data."""
-        if type(expand.decode) not in _KINDS:
+        if type(expand.decode) not in _KINDS or not expand.scaling.is_plain:
             return None
         if expand not in self._known:
             if len(self._known) == _REMEMBERED:

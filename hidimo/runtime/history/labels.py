@@ -1,12 +1,15 @@
-"""The user's names for what a trial holds. Every table and `Trial.params` gets its labels here."""
+"""The user's names for what a trial holds. Every table gets its labels here."""
 
 from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
 
-from hidimo.core.arrays import Flags, Floats
+from hidimo.core import labels
+from hidimo.core.arrays import Floats
+from hidimo.core.constraints import Equalities
 from hidimo.core.problem import Problem
+from hidimo.core.variables import Choice
 
 Columns = dict[str, Any]  # arrays or lists of one length, by name
 
@@ -17,32 +20,45 @@ class Labels:
 
     Attributes:
         variables: None stands for x0, x1, …
-        whole: Which variables take whole numbers; for `params` only.
+        choices: For each `Choice`, its first column, the one after its last, and its options.
     """
 
     variables: list[str] | None
     objectives: list[str]
     constraints: list[str]
-    whole: Flags | None = field(default=None, repr=False)
+    choices: list[tuple[int, int, list[Any]]] = field(default_factory=list)
+    equalities: Equalities = field(default_factory=Equalities)
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        constraints = [f"g{k}" for k in range(problem.n_con)]
-        return cls(problem.variable_names, problem.objective_names, constraints, problem.discrete)
+        choices: list[Any] = []
+        for name, variable in problem.variables.by_name.items() if problem.variables else ():
+            if problem.variables and isinstance(variable, Choice):
+                at = problem.variables.columns[name]
+                span = (at.start, at.stop) if isinstance(at, slice) else (at, at + 1)
+                choices.append((*span, [_plain(option) for option in variable.options]))
+        names = problem.variable_names, problem.objective_names, problem.constraint_names
+        return cls(*names, choices, problem.equalities)
 
     def variable_names(self, n_var: int) -> list[str]:
         return self.variables or [f"x{j}" for j in range(n_var)]
 
     def variable_columns(self, x: Floats) -> Columns:
-        return dict(zip(self.variable_names(x.shape[1]), x.T, strict=True))
+        """A column for each variable, in which a `Choice` has its options and not their positions."""
+        columns = list(x.T)
+        for start, stop, options in self.choices:
+            spelled = np.fromiter([*options, None], object)
+            for j in range(start, stop):
+                known = (x[:, j] >= 0) & (x[:, j] < len(options))
+                columns[j] = spelled[np.where(known, x[:, j], -1).astype(int)].tolist()
+        return dict(zip(self.variable_names(x.shape[1]), columns, strict=True))
 
     def value_columns(self, values: Floats) -> list[Columns]:
         """The objectives' columns, and the constraints'."""
         f, g = np.split(values.T, [len(self.objectives)])
         return [dict(zip(self.objectives, f, strict=True)), dict(zip(self.constraints, g, strict=True))]
 
-    def params(self, x: Floats) -> dict[str, Any]:
-        """One point as plain values by name."""
-        whole = np.zeros(len(x), bool) if self.whole is None else self.whole
-        cells = zip(self.variable_names(len(x)), x.tolist(), whole.tolist(), strict=True)
-        return {name: int(value) if is_whole else value for name, value, is_whole in cells}
+
+def _plain(option: Any) -> Any:
+    kept = isinstance(option, str | int) or (isinstance(option, float) and np.isfinite(option))
+    return option if kept else labels.text_of(option)

@@ -13,11 +13,12 @@ import numpy as np
 import yaml
 
 from hidimo.core.arrays import Floats
+from hidimo.core.constraints import Equalities
 from hidimo.core.errors import FolderError
 from hidimo.evaluation.scoring import IndicatorReference
 from hidimo.runtime.history.labels import Labels
 from hidimo.runtime.run_data import RunData, RunDetails, Snapshot
-from hidimo.runtime.storage import spreadsheets
+from hidimo.runtime.storage import spreadsheets, validation
 from hidimo.runtime.storage.files import replacing, sync_folder, write_json
 from hidimo.runtime.storage.journal import JOURNAL, Journal
 from hidimo.runtime.storage.stored_history import bring_up_to_date, read_history
@@ -62,6 +63,9 @@ def write(data: RunData, folder: Path, journal_bytes: int, in_sweep: bool) -> No
     spreadsheets.write(data, folder, in_sweep)
     details = {
         "variable_names": data.variable_names,
+        "constraint_names": data.details.labels.constraints,
+        "choices": data.details.labels.choices,
+        "equalities": vars(data.details.labels.equalities),
         "reference": {"point": given.point, "origin": given.origin, "volume": given.volume},
         "history": data.details.history,
         "records": data.details.records,
@@ -94,6 +98,7 @@ def read_summary(folder: Path) -> dict[str, Any]:
     except (OSError, ValueError, TypeError) as error:
         raise FolderError(f"Cannot read {path}: {error}. Resuming the run writes it anew.") from error
     check_version(summary.get("format_version"), folder)
+    validation.check_summary(summary, path)
     return summary
 
 
@@ -101,7 +106,7 @@ def read_config(folder: Path) -> dict[str, Any]:
     """`config.yaml`; or if that is damaged, the journal's copy of it."""
     with suppress(OSError, yaml.YAMLError, TypeError, ValueError):
         if "digest" in (config := dict(yaml.safe_load((folder / "config.yaml").read_bytes()))):
-            return config
+            return validation.checked_config(config, folder / "config.yaml")
     config = {}
     with suppress(OSError):
         for record in Journal(folder).read():
@@ -122,7 +127,14 @@ def read(folder: Path) -> dict[str, Any]:
             arrays = dict(file)
         point, origin, volume = (details["reference"][key] for key in ("point", "origin", "volume"))
         n_var, n_obj, n_con = (arrays[name].shape[1] for name in "xfg")
-        constraints = [f"g{k}" for k in range(n_con)]
+        labels = Labels(
+            details["variable_names"],
+            summary["objective_names"],
+            details.get("constraint_names", [f"g{k}" for k in range(n_con)]),
+            details.get("choices", []),
+            Equalities(**details.get("equalities", {})),
+        )
+        validation.check_lengths(labels, summary["maximize"], n_var, n_obj, n_con)
         fields = {
             **{name: summary[name] for name in _SUMMARY},
             **{name: arrays[name] for name in "xfg"},
@@ -144,13 +156,13 @@ def read(folder: Path) -> dict[str, Any]:
                 ),
                 indicator_names=list(summary["indicators"]),
                 stored_scores=(summary["indicators"], details["history"]),
-                labels=Labels(details["variable_names"], summary["objective_names"], constraints),
+                labels=labels,
                 make_trials=partial(read_history, folder.absolute(), n_var, n_obj + n_con),
                 points_not_kept=summary.get("points_not_kept", 0),
                 usage=summary.get("workers"),
             ),
         }
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
+    except (OSError, ValueError, KeyError, TypeError, IndexError, EOFError, zipfile.BadZipFile) as error:
         raise FolderError(
             f"A file in {folder} is damaged ({error}). Resuming the run writes it anew."
         ) from error

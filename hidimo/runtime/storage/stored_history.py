@@ -48,17 +48,26 @@ def bring_up_to_date(fields: dict[str, Any]) -> None:
         history.given.any()
     ):
         return
-    signs = np.where(fields["maximize"], -1.0, 1.0)
+    signs, equalities = np.where(fields["maximize"], -1.0, 1.0), details.labels.equalities
     ids = history.having(COMPLETE)
     ids = ids[history.usable(ids)]
     f, g = np.split(history.values[ids], [len(signs)], axis=1)
-    stored = ParetoArchive(Outcome.of(fields["f"] * signs, fields["g"]), -1 - np.arange(len(fields["f"])))
-    front = front_of(ids, Outcome.of(f * signs, g), stored).thinned(fields["front_size"])
+    stored = ParetoArchive(
+        Outcome.of(fields["f"] * signs, equalities.as_inequalities(fields["g"])),
+        -1 - np.arange(len(fields["f"])),
+    )
+    front = front_of(ids, Outcome.of(f * signs, equalities.as_inequalities(g)), stored).thinned(
+        fields["front_size"]
+    )
     x, new = np.empty((len(front), history.store.n_var)), front.items >= 0
     x[new], x[~new] = history.points(front.items[new]), fields["x"][-1 - front.items[~new]]
     seconds, waited = history.elapsed
     fields.update(
-        x=x, f=front.outcome.f * signs, g=front.outcome.g, feasible=front.feasible, status="running"
+        x=x,
+        f=front.outcome.f * signs,
+        g=equalities.as_given(front.outcome.g),
+        feasible=front.feasible,
+        status="running",
     )
     fields.update(evaluations=history.evaluations, failures=history.failures, answers=[])
     fields.update(budget=history.latest["settings"]["budget"])

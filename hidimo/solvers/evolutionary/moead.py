@@ -76,7 +76,14 @@ class Moead(Solver):
             return self.rng.random((uniform, self.space.dim))
         mates = self._mates()[:count] % len(members)
         children = np.empty((len(mates), self.space.dim))
-        return breed(members.store, members.slots[mates], self.space.levels, self.rng, out=children)
+        return breed(
+            members.store,
+            members.slots[mates],
+            self.space.levels,
+            self.rng,
+            out=children,
+            categorical=self.space.categorical,
+        )
 
     def tell(self, x: Floats, outcome: Outcome) -> None:
         self.inject(x, outcome)

@@ -7,11 +7,12 @@ import numpy as np
 
 from hidimo.core import checks
 from hidimo.core.arrays import Floats, Ints
+from hidimo.core.errors import InputError
 from hidimo.core.outcome import Outcome
 from hidimo.core.space import Points, Space
 from hidimo.core.strategy import Task
 from hidimo.models.chaos import indices
-from hidimo.models.chaos.fitting import fit
+from hidimo.models.chaos.fitting import HIGHEST_DEGREE, fit
 from hidimo.models.chaos.polynomials import Metamodel, snapped
 from hidimo.models.screening import MOST_VARIABLES, deviations, responses, screen
 from hidimo.strategies.anova.sensitivities import AnchoredSubspace, Sensitivities
@@ -58,6 +59,12 @@ class SensitivityEstimator:
         return sampled if self.estimator == "sobol" else FEWEST_POINTS
 
     def check(self, space: Space, prefix: str = "") -> None:
+        # Polynomials of every degree below the number of categories fit any pattern, and so know no order.
+        if (most := space.levels[space.categorical].max(initial=0)) > HIGHEST_DEGREE + 1:
+            raise InputError(
+                f"An analysis takes up to {HIGHEST_DEGREE + 1} categories of a variable, "
+                f"and one has {most}. Merge some."
+            )
         if not self.screens(space.dim):
             what = f"An analysis of {space.dim:,} variables without screening"
             rows = self.least(space.dim) if self.estimator == "sobol" else 2 * _MOST_POINTS

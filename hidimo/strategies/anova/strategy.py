@@ -69,6 +69,8 @@ class Anova(Strategy):
     anchor: str = "centre"
     validation: int | None = None
 
+    separates_variables = True
+
     def __post_init__(self) -> None:
         vars(self).update(vars(self.decomposition().check_settings("strategy.")))
         vars(self).update(vars(self.estimation().check_settings("strategy.")))
