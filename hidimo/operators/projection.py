@@ -83,7 +83,8 @@ def _solve(
     """The change of multiplier at which a row reaches `aim`, by Newton's method within a bracket."""
     low = high = start
     for k in range(len(js)):  # beyond these, every variable is at a bound
-        if rate := a[k] * (below[js[k]] + above[js[k]]):
+        rate = a[k] * (below[js[k]] + above[js[k]])
+        if rate != 0:
             down, up = (-1 - push[js[k]]) / rate, (1 - push[js[k]]) / rate
             low, high = min(low, down, up), max(high, down, up)
     change = start

@@ -19,7 +19,7 @@ _SNAPSHOTS = 50  # per budget, unless `every` says otherwise
 class RunningFront:
     def __init__(self, plan: Plan, history: History) -> None:
         self._plan, self._history = plan, history
-        self.archive = Archive.empty(plan.problem.n_obj, plan.problem.n_con)
+        self.archive = Archive.empty(plan.problem.n_obj, plan.scaling.space.n_con)
         self.snapshots: list[Snapshot] = []
 
     def add(self, batch: Batch, outcome: Outcome, budget: int) -> None:
@@ -29,7 +29,7 @@ class RunningFront:
     def rebuild(self, budget: int) -> None:
         """Derive the front and its snapshots from the history, whatever order the answers came in."""
         history, problem = self._history, self._plan.problem
-        self.archive, self.snapshots = Archive.empty(problem.n_obj, problem.n_con), []
+        self.archive, self.snapshots = Archive.empty(problem.n_obj, self._plan.scaling.space.n_con), []
         if not history.count:
             return
         ids = np.setdiff1d(history.having(COMPLETE), history.outside)

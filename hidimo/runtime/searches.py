@@ -15,6 +15,7 @@ from hidimo.runtime.batch import Batch, expansion
 from hidimo.runtime.front import RunningFront
 from hidimo.runtime.history.trials import History
 from hidimo.runtime.plan import Plan
+from hidimo.runtime.skipped import Imputer
 
 
 def stream_of(plan: Plan, task: Task) -> Stream | None:
@@ -37,7 +38,7 @@ class Rounds:
         self, plan: Plan, task: Task, history: History, front: RunningFront, on_restart: Callable[[], None]
     ) -> None:
         self._plan, self._task, self._history, self._front = plan, task, history, front
-        self._on_restart = on_restart
+        self._on_restart, self._imputed = on_restart, Imputer()
         self._search: Search | None = None
         self._searches = self._batches = 0
         self.ended = False
@@ -103,6 +104,7 @@ class Rounds:
                 outcome = outcome_of(self._plan.problem, self._values)
                 if len(outcome):
                     self._front.add((self._codes, self._expand), outcome, task.budget)
+                    outcome = self._imputed(outcome)
                     self._batches += 1
                 self._hold((self._codes[:0], self._expand))
             elif task.remaining <= 0:
@@ -134,7 +136,7 @@ class Streaming:
 
     def __init__(self, plan: Plan, task: Task, history: History, front: RunningFront, stream: Stream) -> None:
         self._plan, self._task, self._history, self._front = plan, task, history, front
-        self._stream = stream
+        self._stream, self._imputed = stream, Imputer()
         self._suggested = 0
         self._pending: dict[
             int, tuple[int, np.ndarray, Any]
@@ -166,14 +168,14 @@ class Streaming:
         outcome = outcome_of(self._plan.problem, values)
         self._front.add((np.array(codes), expanders[0]), outcome, self._task.budget)
         self.advance()
-        self._stream.observe(np.array(numbers), outcome)
+        self._stream.observe(np.array(numbers), self._imputed(outcome))
 
     def reopen(self, trial: int) -> None:
         """The stream has had this trial's outcome, and gets the new one through `inject`."""
 
     def inject(self, x: Floats, outcome: Outcome) -> None:
         self.advance()
-        self._stream.inject(self._plan.scaling.to_unit(x), outcome)
+        self._stream.inject(self._plan.scaling.to_unit(x), self._imputed(outcome))
 
     def conclude(self) -> None:
         self._stream.conclude()

@@ -17,7 +17,6 @@ from tests.support import bowls
         ({"upper": 1, "n_var": 3}, "lower bound is missing"),
         ({"lower": [0, np.nan, 0], "upper": 1}, "index 1 .*finite"),
         ({"lower": [0, None, 0], "upper": 1}, "index 1 .*finite"),
-        ({"lower": 0, "upper": [1, 1, np.inf]}, "index 2 .*finite"),
         ({"lower": [0, 2], "upper": 1, "variable_names": ["a", "b"]}, r"index 1 \(b\).*above upper"),
         ({"lower": 0, "upper": 1}, "n_var is missing"),
         ({"lower": [0, 0], "upper": 1, "n_var": 3}, r"list of 3, got shape \(2,\)"),

@@ -247,3 +247,10 @@ def test_a_slip_in_a_deck_is_refused_before_any_run(tmp_path, deck, message):
     (tmp_path / "deck").write_text(deck)
     with pytest.raises(hidimo.InputError, match=message):
         command("true", variables=VARIABLES, template=tmp_path / "deck")
+
+
+def test_a_program_that_times_out_leaves_no_folder(tmp_path):
+    problem = command(["sh", "-c", "echo log; sleep 30"], lower=0, upper=1, n_var=1, work_dir=tmp_path)
+    with pytest.raises(hidimo.EvaluationError, match="Timeout"):
+        hidimo.minimize(problem, "none", "random", budget=1, executor=hidimo.executors.Serial(timeout=0.3))
+    assert not list(tmp_path.iterdir())
