@@ -145,8 +145,8 @@ class _Reader:
         """A name without a value fails the evaluation, unless it is surely a slip, which is refused."""
         fault = f"{self._source} no {name!r}" + (f", only {others!r:.120}" if others else "")
         skipped = self._problem.n_con and all(keys[-self._problem.n_con :])
-        slip = difflib.get_close_matches(name, others, cutoff=0.75) or not self._problem.has_named_answers
-        if not skipped and (slip or not is_dict or self._source != OBJECTIVE):
+        slip = difflib.get_close_matches(name, others, cutoff=0.75) or not is_dict
+        if slip or not (skipped or (self._problem.has_named_answers and self._source == OBJECTIVE)):
             raise InputError(f"{fault}. Use the problem's objective_names and constraint_names as labels.")
         self._blame(fault)
 

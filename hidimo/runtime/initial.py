@@ -105,7 +105,8 @@ def _aligned(values: Any, index: Any) -> Any:
 def _first_outside(problem: Problem, designs: Designs, outside: Flags) -> str:
     row, j = (int(each) for each in np.argwhere(outside)[0])
     cause = (
-        f"is outside the bounds of {problem.variable_name(j)}, {problem.lower[j]:g} to {problem.upper[j]:g}"
+        f"is outside the bounds of {problem.variable_name(j)} (index {j}), "
+        f"{problem.lower[j]:g} to {problem.upper[j]:g}"
     )
     if problem.variables and j in problem.variables.options:
         cause = f"is no option of {problem.variable_name(j)}"

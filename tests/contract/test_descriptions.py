@@ -99,5 +99,5 @@ def test_an_analysis_sees_categories_in_no_order():
         lambda p: effects[p["c"]] + p["r"] * 12**0.5, variables={"c": Choice(range(6)), "r": Real(0, 1)}
     )
     np.testing.assert_allclose(
-        hidimo.analyze(problem, budget=100).total.to_numpy().ravel(), [0.9, 0.1], atol=0.01
+        hidimo.analyze(problem, budget=100).matrix.to_numpy().ravel(), [0.9, 0.1], atol=0.01
     )

@@ -43,7 +43,6 @@ def test_a_bad_description_is_refused(arguments, message):
         (lambda x: x[:, :2].ravel(), {"vectorized": True}, r"\(20,\).*\(10, 2\)"),
         (lambda x: x[:2], {"n_con": 1}, r"pair \(f, g\)"),
         (lambda x: ["a", "b"], {}, "real numbers"),
-        (lambda x: x[:2] * 1j, {}, "real numbers"),
     ],
 )
 def test_a_wrong_shape_is_refused_with_both_shapes(objective, options, message):

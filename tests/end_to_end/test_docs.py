@@ -5,6 +5,7 @@ A block whose first line is a comment with a file name, such as `# wing.py`, is 
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -34,6 +35,8 @@ def test_the_snippets_run(page, tmp_path, monkeypatch):
             done = subprocess.run(
                 ["bash", "-ec", code], capture_output=True, text=True, stdin=subprocess.DEVNULL
             )
+            if "problem=filter" in code and not shutil.which("ngspice"):
+                pytest.skip("the rest of this page needs ngspice")
             assert done.returncode == 0, code + done.stderr
     for name in [
         name for name, module in sys.modules.items() if str(tmp_path) in repr(vars(module).get("__spec__"))

@@ -55,9 +55,11 @@ def from_pymoo(problem: Any) -> Problem:
 def _variable(name: str, variable: Any) -> Variable:
     if _is_a(variable, "Choice"):
         return Choice(variable.options)
-    for kind, make in (("Binary", Integer), ("Integer", Integer), ("Real", Real)):
+    if _is_a(variable, "Binary"):
+        return Integer(0, 1)
+    for kind, make in (("Integer", Integer), ("Real", Real)):
         if _is_a(variable, kind):
-            return make(*getattr(variable, "bounds", (0, 1)))
+            return make(*variable.bounds)
     raise InputError(
         f"The pymoo variable {name!r} is a {type(variable).__name__}. "
         "Make it a Real, Integer, Binary or Choice."
