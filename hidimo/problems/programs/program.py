@@ -20,6 +20,7 @@ from hidimo.core import checks, labels
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
+from hidimo.core.seeds import CURRENT_TRIAL, seed_of
 from hidimo.problems.programs import decks, logs
 from hidimo.problems.programs.answers import AnswerReader
 from hidimo.problems.programs.decks import Deck, Paths
@@ -154,6 +155,7 @@ class _Program:
     output: str
     reader: AnswerReader
     has_fields: bool
+    waits = True  # so `parallel` gives it threads
 
     def __call__(self, x: Floats) -> Any:
         """The values as `f` or `(f, g)`; or as a dict, if the program reported other outputs too."""
@@ -210,8 +212,10 @@ class _Program:
                 given.write(point.encode())
                 given.seek(0)
             arguments = [decks.filled(each, values) for each in self.arguments]
+            trial = CURRENT_TRIAL.get()
+            environment = {**os.environ, "HIDIMO_SEED": str(seed_of(*trial))} if trial else None
             code = subprocess.run(
-                arguments, stdin=given, stdout=out, stderr=err, cwd=folder, check=False
+                arguments, stdin=given, stdout=out, stderr=err, cwd=folder, env=environment, check=False
             ).returncode
         if code or not (folder / self.output).is_file():
             said = (logs.tail(folder / "stderr.log") or logs.tail(folder / "stdout.log"))[-2000:]
