@@ -20,7 +20,7 @@ _MEANT_OPTION = re.compile(r"null|true|false|True|False|[-+]?((0|[1-9]\d*)(\.\d*
 def quoted(override: str) -> str:
     """Quote each value of `key=a,b` or `key=[a,b]` that Hydra could not read, such as données.csv."""
     key, equals, value = override.partition("=")
-    if _SYNTAX.search(value) or re.search(r"\\[ ,=()\[\]]", value):
+    if _SYNTAX.search(value) or value.count("(") != value.count(")") or re.search(r"\\[ ,=()\[\]]", value):
         return override
 
     def word(match: re.Match[str]) -> str:

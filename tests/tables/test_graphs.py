@@ -134,3 +134,11 @@ def test_the_note_names_the_columns_and_nodes_that_differ_only_in_case(save):
     note = load_graph(save(",source,target\n0,Ada,Bo\n1,Bo,Cy\n2,CY,Ada\n"), None, None, None).note
     assert "3 rows and 3 columns; an edge's ends: source, target; 4 nodes and 3 edges" in note
     assert "letter case alone tells 1 node" in note
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_first_row_of_a_symmetric_matrix_is_no_header(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    upper = np.triu(rng.integers(0, 6, (n := 3 + seed % 4, n)), 1)
+    np.savetxt(tmp_path / "a.csv", upper + upper.T, "%d", ",")
+    assert edges(tmp_path / "a.csv") == expected(nx.from_numpy_array(upper))

@@ -97,29 +97,36 @@ def _before_remark(cells: list[str]) -> list[str]:
     return next((cells[:j] for j in range(2, len(cells)) if cells[j].startswith(("#", "{"))), cells)
 
 
+def _labelled(rows: list[list[str]]) -> tuple[list[str], list[list[str]]] | None:
+    """The nodes and the values of a table whose rows and columns have the same labels, in any order."""
+    top, by_name = rows[0], {cells[0]: cells[1:] for cells in rows[1:]}
+    cornered = len(top) == len(rows) and not numerals.is_number(top[0])  # R leaves the corner out
+    names = top[cornered:]
+    if len(rows) > 2 and len(names) == len(rows) - 1 and sorted(names) == sorted(by_name):
+        wider = max(map(len, rows[1:])) > len(top)
+        return (names, [by_name[name] for name in names]) if cornered or wider else None
+    return None
+
+
+def _unlabelled(rows: list[list[str]]) -> tuple[list[str] | None, list[list[str]]]:
+    """The nodes, if a header or a first column alone names them, and the values."""
+    top, first = rows[0], [cells[0] for cells in rows]
+    words = not any(map(numerals.is_number, top[:2])) and _value(top[-1]) is None
+    if len(top) == len(rows) - 1 and (words or (numerals.counts_rows(top) and len(top) > 3)):
+        return distinct(top), rows[1:]
+    if all(len(cells) == len(rows) + 1 and _value(cells[0]) is None for cells in rows):
+        return distinct(first), [cells[1:] for cells in rows]
+    if not top[0] and len(top) == len(rows) and numerals.counts_rows(first[1:]):
+        return distinct(top[1:]), [cells[1:] for cells in rows[1:]]
+    return None, rows
+
+
 def _matrix(source: str, rows: list[list[str]], certain: bool) -> Edges | None:
     """Read the rows as an adjacency matrix, if they are one. Refuse them if they may be."""
     while len(rows) > 2 and len(rows[0]) == 1 < len(rows[1]):  # a title, or the number of nodes
         rows = rows[1:]
-    top, first = rows[0], [cells[0] for cells in rows]
-    names: list[str] | None = None
-    if len(rows) > 2 and sorted(top[-len(rows) + 1 :]) == sorted(first[1:]) and len(top) <= len(rows):
-        if len(top) > 3 or not all(map(numerals.is_number, top)) or len(rows[1]) > len(top):
-            names, by_name = top[-len(rows) + 1 :], {cells[0]: cells[1:] for cells in rows[1:]}
-        if names and len(set(names)) == len(names):
-            body, certain = [by_name[name] for name in names], True
-        else:
-            names = None
-    if names is None:
-        words = not any(map(numerals.is_number, top[:2])) and _value(top[-1]) is None
-        if len(top) == len(rows) - 1 and (words or (numerals.counts_rows(top) and len(top) > 3)):
-            names, body = distinct(top), rows[1:]
-        elif all(len(cells) == len(rows) + 1 and _value(cells[0]) is None for cells in rows):
-            names, body = distinct(first), [cells[1:] for cells in rows]
-        elif not top[0] and len(top) == len(rows) and numerals.counts_rows(first[1:]):
-            names, body = distinct(top[1:]), [cells[1:] for cells in rows[1:]]
-        else:
-            body = rows
+    labelled = _labelled(rows)
+    (names, body), certain = labelled or _unlabelled(rows), certain or bool(labelled)
     n = len(body)
     if any(len(cells) > n for cells in body) or (not certain and (n < 3 or any(len(c) < n for c in body))):
         return None
@@ -130,7 +137,7 @@ def _matrix(source: str, rows: list[list[str]], certain: bool) -> Edges | None:
     hollow, symmetric = not matrix.diagonal().any(), (matrix == matrix.T).all()
     if certain or np.isin(matrix, (0, 1)).all() or (hollow and (symmetric or n > 3)) or (symmetric and n > 3):
         return Edges.of_matrix(source, matrix, names)
-    if (n > 3 or hollow) and not end_columns(top):
+    if (n > 3 or hollow) and not end_columns(rows[0]):
         raise InputError(
             f"{source} is square: an adjacency matrix, or {n} edges? Set problem.layout to matrix or edges."
         )
