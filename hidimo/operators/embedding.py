@@ -8,6 +8,7 @@ import numpy as np
 from numba import njit
 
 from hidimo.core.arrays import Floats, Ints
+from hidimo.operators.arithmetic import fma
 
 _TILE = 256  # so many columns of the matrix stay in the cache while every row uses them
 
@@ -56,7 +57,7 @@ def combine(weights: Floats, directions: np.ndarray, centre: Floats) -> Floats:
     return x
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"})
+@njit(cache=True, nogil=True)
 def _combine(weights: Floats, directions: np.ndarray, centre: Floats, x: Floats) -> None:
     """Add the weighted directions to the centre, four rows by four directions at a time."""
     n, (dim, n_var) = len(weights), directions.shape
@@ -79,14 +80,19 @@ def _combine(weights: Floats, directions: np.ndarray, centre: Floats, x: Floats)
                 p, q, r, s = _four(w, i, k), _four(w, i + 1, k), _four(w, i + 2, k), _four(w, i + 3, k)
                 for j in range(width):
                     a, b, c, d = tile[k, j], tile[k + 1, j], tile[k + 2, j], tile[k + 3, j]
-                    totals[0, j] = totals[0, j] + p[0] * a + p[1] * b + p[2] * c + p[3] * d
-                    totals[1, j] = totals[1, j] + q[0] * a + q[1] * b + q[2] * c + q[3] * d
-                    totals[2, j] = totals[2, j] + r[0] * a + r[1] * b + r[2] * c + r[3] * d
-                    totals[3, j] = totals[3, j] + s[0] * a + s[1] * b + s[2] * c + s[3] * d
+                    totals[0, j] = _plus(totals[0, j], p, a, b, c, d)
+                    totals[1, j] = _plus(totals[1, j], q, a, b, c, d)
+                    totals[2, j] = _plus(totals[2, j], r, a, b, c, d)
+                    totals[3, j] = _plus(totals[3, j], s, a, b, c, d)
             for row in range(min(4, n - i)):
                 target = x[i + row, start:]
                 for j in range(width):
                     target[j] = min(max(totals[row, j], 0.0), 1.0)
+
+
+@njit(cache=True, inline="always")
+def _plus(total: float, w: tuple[float, ...], a: float, b: float, c: float, d: float) -> float:
+    return fma(w[3], d, fma(w[2], c, fma(w[1], b, fma(w[0], a, total))))  # type: ignore[call-arg]
 
 
 @njit(cache=True, inline="always")

@@ -55,7 +55,8 @@ def spread_factors(index: float) -> Floats:
     Half of the entries leave the variable alone (β = 1), and a quarter swap the children (β < 0).
     """
     u = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
-    beta = np.where(u <= 0.5, 2 * u, 1 / (2 - 2 * u)) ** (1 / (index + 1))
+    bases = np.where(u <= 0.5, 2 * u, 1 / (2 - 2 * u)).tolist()
+    beta = np.array([base ** (1 / (index + 1)) for base in bases])  # NumPy's power differs with AVX-512
     return (np.concatenate([beta, -beta, np.ones(2 * _QUANTILES)]) - 1) / 2
 
 

@@ -1,5 +1,6 @@
 """LM-CMA, CMA-ES with limited memory (Loshchilov, Evolutionary Computation 25(1), 2017)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.outcome import Outcome
 from hidimo.core.space import Space
+from hidimo.operators.arithmetic import dot, log
 from hidimo.operators.folding import fold, unfold
 from hidimo.solvers.evolution_strategies.distribution import Distribution, mean_ranks, mirrored
 from hidimo.solvers.population import check_population
@@ -51,7 +53,7 @@ class LmCma(Distribution):
     def setup(self) -> None:
         super().setup()
         self._size = self.population or _usual(self.space.dim)
-        weights = np.log(self._size // 2 + 1) - np.log(np.arange(1, self._size // 2 + 1))
+        weights = math.log(self._size // 2 + 1) - log(np.arange(1.0, self._size // 2 + 1))
         self._weights = weights / weights.sum()
         self._restart(np.full(self.space.dim, 0.5))
 
@@ -90,7 +92,7 @@ class LmCma(Distribution):
             old, new = np.split(mean_ranks(Outcome.join(self._previous, outcome)), 2)
             success = (old.sum() - new.sum()) / self._size**2 - _TARGET_SUCCESS
             self._success += _SUCCESS_RATE * (success - self._success)
-            self._sigma = min(self._sigma * np.exp(self._success), max(self.sigma, 1.0))
+            self._sigma = min(self._sigma * math.exp(self._success), max(self.sigma, 1.0))
         self._previous = outcome
         if self._sigma < _SMALLEST_SIGMA:
             self._restart(self.rng.random(self.space.dim))
@@ -106,7 +108,7 @@ class CholeskyFactor:
         self.paths, self.inverses = np.zeros((2, memory, dim))  # p_t, and v_t = A_t⁻¹ p_t
         self.gains, self.losses = np.zeros((2, memory))  # b_t and d_t
         self.born: list[int] = []
-        self.rate = 1 / (10 * np.log(dim + 1))  # c_1
+        self.rate = 1 / (10 * math.log(dim + 1))  # c_1
 
     def times(self, z: Floats, depths: Floats) -> Floats:
         """A z for each row, from so many of the latest paths (algorithm 3). Overwrites z."""
@@ -130,7 +132,7 @@ class CholeskyFactor:
         _invert(self.paths, self.inverses, self.gains, self.losses, slot, len(self.born), self.rate)
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+@njit(cache=True, nogil=True)
 def _invert(
     paths: Floats, inverses: Floats, gains: Floats, losses: Floats, first: int, count: int, rate: float
 ) -> None:
@@ -140,12 +142,11 @@ def _invert(
         v = inverses[i]
         v[:] = paths[i]
         for t in range(i):
-            earlier, product = inverses[t], 0.0
-            for j in range(len(v)):
-                product += earlier[j] * v[j]
+            earlier = inverses[t]
+            product = dot(earlier, v)
             for j in range(len(v)):
                 v[j] = v[j] * (1 / shrink) - losses[t] * product * earlier[j]
-        root = np.sqrt(1 + odds * (v * v).sum())
+        root = np.sqrt(1 + odds * dot(v, v))
         gains[i] = shrink * odds / (1 + root)  # the paper's b, without its division by ‖v‖², which may be 0
         losses[i] = odds / (shrink * root * (1 + root))
 

@@ -167,8 +167,10 @@ class De(Solver):
         if not self.adaptive:
             return differential_trials(x[rows], self.weight, self.crossover_rate, draw_seed(self.rng))
         # Cauchy with scale 0.1, cut off below 0 by way of its quantile function.
-        angles = self.rng.uniform(np.arctan(-self.weight / 0.1), np.pi / 2, len(rows))
-        self._weights = np.minimum(self.weight + 0.1 * np.tan(angles), 1.0)
+        angles = self.rng.uniform(math.atan(-self.weight / 0.1), np.pi / 2, len(rows))
+        self._weights = np.minimum(
+            self.weight + 0.1 * np.array([math.tan(each) for each in angles.tolist()]), 1.0
+        )
         self._rates = self.rng.normal(self.crossover_rate, 0.1, len(rows)).clip(0, 1)
         elite = rows[order[: max(2, round(_ELITE * len(rows)))]]
         return _trials_towards(x, rows, elite, self._weights, self._rates, draw_seed(self.rng))

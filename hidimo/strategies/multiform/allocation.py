@@ -4,6 +4,7 @@ import numpy as np
 
 from hidimo.core.arrays import Floats
 from hidimo.core.solver import Resizable
+from hidimo.operators.arithmetic import exp
 from hidimo.strategies.multiform.formulation import Formulation, Offspring
 
 _RESERVE = 0.2  # of the evaluations is shared evenly, so that a formulation that fell behind can come back
@@ -26,7 +27,7 @@ class Allocation:
         self._preferences += self._rate * (trends - self._softmax * trends.sum())
         if converged:
             self._preferences[:] = 0
-        weights = np.exp(self._preferences - self._preferences.max())
+        weights = exp(self._preferences - self._preferences.max())
         self._softmax = weights / weights.sum()
         self.shares = _RESERVE / len(weights) + (1 - _RESERVE) * self._softmax
 

@@ -7,11 +7,12 @@ import torch
 from numba import njit
 
 from hidimo.core.arrays import Flags, Ints
+from hidimo.operators.arithmetic import dot
 from hidimo.operators.randomness import bits, draw_seed
 
 EPOCHS = 10
 _RATE = 0.1
-_kernel = njit(cache=True, nogil=True, fastmath={"reassoc", "contract", "nnan", "nsz"}, error_model="numpy")
+_kernel = njit(cache=True, nogil=True, fastmath={"nnan", "nsz"}, error_model="numpy")
 
 
 class Rbm(torch.nn.Module):
@@ -96,7 +97,7 @@ def _descend(
     p, p_again, v_mean, v_again = np.empty_like(a), np.empty_like(a), np.empty_like(c), np.empty_like(c)
     noise = np.empty(hidden + visible + 1, np.float32)
     for k in range(hidden):
-        p[k] = _dot(w[k], masks[order[0]])
+        p[k] = dot(w[k], masks[order[0]])
     for step in range(len(order)):
         v, v_next = masks[order[step]], masks[order[(step + 1) % len(order)]]
         _fill_uniform(noise, seed, step)
@@ -112,31 +113,16 @@ def _descend(
         for j in range(visible):
             v_again[j] = v_mean[j] > u[j]
         for k in range(hidden):
-            p_again[k] = _dot(w[k], v_again)
+            p_again[k] = dot(w[k], v_again)
         _activate(p_again, a)
         _move_bias(a, a_velocity, p, p_again, shared, keep)
         _move_bias(c, c_velocity, v, v_again, shared, keep)
         for k in range(hidden):
-            row, velocity, up, down, total = (
-                w[k],
-                w_velocity[k],
-                rate * p[k],
-                rate * p_again[k],
-                np.float32(0),
-            )
+            row, velocity, up, down = w[k], w_velocity[k], rate * p[k], rate * p_again[k]
             for j in range(visible):
                 velocity[j] = keep * velocity[j] + up * v[j] - down * v_mean[j]
                 row[j] += velocity[j]
-                total += row[j] * v_next[j]
-            p[k] = total
-
-
-@_kernel
-def _dot(left: np.ndarray, right: np.ndarray) -> np.float32:
-    total = np.float32(0)
-    for j in range(len(left)):
-        total += left[j] * right[j]
-    return total
+            p[k] = dot(row, v_next)
 
 
 @_kernel
@@ -148,9 +134,7 @@ def _move_bias(
     shared: bool,
     keep: np.float32,
 ) -> None:
-    total = np.float32(0)
-    for j in range(len(bias)):
-        total += data[j] - model[j]
+    total = dot(data - model, np.ones_like(data))
     for j in range(len(bias)):
         velocity[j] = keep * velocity[j] + np.float32(_RATE) * (total if shared else data[j] - model[j])
         bias[j] += velocity[j]

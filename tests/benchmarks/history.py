@@ -1,0 +1,131 @@
+"""What the history costs, how well it survives kills, and which methods replay on another processor."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.benchmarks import harness  # isort: skip
+
+import numpy as np
+
+import hidimo
+from hidimo.api import catalogue
+from hidimo.runtime.history.trials import digest_text
+from tests.benchmarks.engine import in_a_new_process, job
+
+# Switches off everything since SSE4 in numba, NumPy and the C library; but not in BLAS.
+OLD_PROCESSOR = {
+    "NUMBA_CPU_NAME": "x86-64",
+    "NUMBA_CPU_FEATURES": "",
+    "NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR",
+    "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA,-FMA4",
+}
+
+
+def main_job(seeds):
+    """A whole process that makes the main job. Without a folder the history is only in memory."""
+    yield "folder", "wall seconds", "processor seconds"
+    times = [[in_a_new_process(job(folder=folder))[:2] for folder in (None, "run")] for _ in seeds]
+    for folder, least in zip(("without", "with"), np.min(times, axis=0).tolist(), strict=True):
+        yield folder, *least
+
+
+def per_evaluation(seeds):
+    """Wall ms that a folder adds to an evaluation of 1,000 variables, one call at a time."""
+    yield "run", "without a folder", "with one", "added"
+    problem = hidimo.Problem(lambda x: x[:2], 0, 1, 1000, 2)
+
+    def milliseconds(saved, **settings):
+        with tempfile.TemporaryDirectory() as folder:
+            began = time.perf_counter()
+            hidimo.minimize(problem, "none", budget=3000, folder=folder if saved else None, **settings)
+            return (time.perf_counter() - began) / 3
+
+    for label, settings in (("in rounds", {}), ("as a stream", {"parallel": 1})):
+        bare, saved = np.min(
+            [[milliseconds(each, **settings) for each in (False, True)] for _ in seeds], axis=0
+        )
+        yield label, bare, saved, saved - bare
+
+
+def million(seeds):
+    """Seconds to open a million trials of four variables."""
+    yield "answers", "load", "trials", "points", "resume"
+    for label, vectorized in (("100 at a time", True), ("one at a time", False)):
+        problem = hidimo.Problem(lambda x: x[..., 0], 0, 1, 4, vectorized=vectorized)
+        with tempfile.TemporaryDirectory() as folder:
+            hidimo.minimize(problem, "none", "random", budget=10**6, folder=folder)
+            times = []
+            for _ in seeds:
+                result, loading = harness.cpu_seconds(lambda: hidimo.load(folder))
+                trials, tabling = harness.cpu_seconds(lambda: result.trials)  # noqa: B023
+                x, reading = harness.cpu_seconds(result.points)
+                assert (trials.f0 == x[:, 0]).all() and len(x) == 10**6
+                _, resuming = harness.cpu_seconds(
+                    lambda: hidimo.Optimizer(problem, "none", "random", budget=10**6 + 1, folder=folder)  # noqa: B023
+                )
+                times.append([loading, tabling, reading, resuming])
+            yield label, *np.min(times, axis=0).tolist()
+
+
+def kills(seeds):
+    """200 kills, in turn under each executor. The script fails if anything is lost."""
+    yield "evaluations kept", "calls that ended at the moment of a kill"
+    with tempfile.TemporaryDirectory() as folder:
+        command = [
+            sys.executable,
+            "-m",
+            "tests.kills",
+            folder,
+            "200",
+            "Serial",
+            "Threads",
+            "Processes",
+            "Dask",
+        ]
+        yield subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.split()
+
+
+def _points_of_every_method():
+    found = {}
+    methods = [(name, None) for name in catalogue.options("strategy")]
+    for strategy, solver in methods + [
+        ("none", name) for name in catalogue.options("solver") if name != "bayes"
+    ]:
+        for n_obj in (2, 1):
+            problem = hidimo.Problem(
+                lambda x, m=n_obj: [sum((x - k / 3) * (x - 0.2)) for k in range(m)], -1, 2, 70, n_obj
+            )
+            try:
+                result = hidimo.minimize(
+                    problem, strategy, solver, budget=120 if strategy == "lamoo" else 1000
+                )
+            except hidimo.InputError:
+                continue
+            found[solver or strategy] = digest_text(result.points())
+            break
+    return found
+
+
+def other_processor(seeds):
+    """Which methods propose the same 1,000 points when the newer instructions are switched off."""
+    yield "points", "methods"
+    code = "import json; from tests.benchmarks import history"
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, "-c", f"{code}; print(json.dumps(history._points_of_every_method()))"]
+        environment = os.environ | OLD_PROCESSOR | {"NUMBA_CACHE_DIR": cache}
+        root = Path(__file__).parents[2]
+        old = json.loads(
+            subprocess.run(command, env=environment, cwd=root, check=True, stdout=subprocess.PIPE).stdout
+        )
+    here = _points_of_every_method()
+    for label, same in (("the same", True), ("differ", False)):
+        yield label, ", ".join(name for name in here if (here[name] == old[name]) == same)
+
+
+if __name__ == "__main__":
+    harness.main(main_job, per_evaluation, million, kills, other_processor)
