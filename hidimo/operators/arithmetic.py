@@ -27,7 +27,7 @@ def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
 def dot(left: np.ndarray, right: np.ndarray) -> Any:
     """The inner product of two contiguous vectors of one type, summed in a fixed order."""
     blocks = len(left) // _LANES
-    total = _dot_of_blocks(left, right, blocks)
+    total: Any = _dot_of_blocks(left, right, blocks)  # type: ignore[call-arg]
     for j in range(blocks * _LANES, len(left)):
         total += left[j] * right[j]
     return total

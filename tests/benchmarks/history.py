@@ -6,7 +6,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
 
 from tests.benchmarks import harness  # isort: skip
 
@@ -17,13 +16,13 @@ from hidimo.api import catalogue
 from hidimo.runtime.history.trials import digest_text
 from tests.benchmarks.engine import in_a_new_process, job
 
-# Switches off everything since SSE4 in numba, NumPy and the C library; but not in BLAS.
+# Switches off the vector instructions since SSE4 in numba and NumPy.
 OLD_PROCESSOR = {
     "NUMBA_CPU_NAME": "x86-64",
     "NUMBA_CPU_FEATURES": "",
     "NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR",
-    "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA,-FMA4",
 }
+OLD_C_LIBRARY = {"GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA,-FMA4"}
 
 
 def main_job(seeds):
@@ -113,18 +112,15 @@ def _points_of_every_method():
 
 def other_processor(seeds):
     """Which methods propose the same 1,000 points when the newer instructions are switched off."""
-    yield "points", "methods"
-    code = "import json; from tests.benchmarks import history"
-    with tempfile.TemporaryDirectory() as cache:
-        command = [sys.executable, "-c", f"{code}; print(json.dumps(history._points_of_every_method()))"]
-        environment = os.environ | OLD_PROCESSOR | {"NUMBA_CACHE_DIR": cache}
-        root = Path(__file__).parents[2]
-        old = json.loads(
-            subprocess.run(command, env=environment, cwd=root, check=True, stdout=subprocess.PIPE).stdout
-        )
+    yield "switched off in", "methods that match", "those that differ"
+    code = "import json, tests.benchmarks.history as h; print(json.dumps(h._points_of_every_method()))"
     here = _points_of_every_method()
-    for label, same in (("the same", True), ("differ", False)):
-        yield label, ", ".join(name for name in here if (here[name] == old[name]) == same)
+    with tempfile.TemporaryDirectory() as cache:
+        for label, more in (("numba and NumPy", {}), ("the C library too", OLD_C_LIBRARY)):
+            environment = os.environ | OLD_PROCESSOR | more | {"NUMBA_CACHE_DIR": cache}
+            there = json.loads(subprocess.check_output([sys.executable, "-c", code], env=environment))
+            differing = [name for name in here if here[name] != there[name]]
+            yield label, len(here) - len(differing), ", ".join(differing)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 Nothing in it depends on the number of variables, so it runs as fast as if it knew the effective subspace.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.outcome import Outcome
 from hidimo.core.space import Space
+from hidimo.operators.arithmetic import dot
 from hidimo.operators.stepping import constrained_step
 from hidimo.solvers.local.base import Iteration, LocalSearch
 from hidimo.solvers.population import check_population
@@ -90,10 +92,10 @@ class MirroredEs(LocalSearch):
             lost = samples.failed.all()
             self.stride = min(self.stride * (0.5 if lost else 2), _WIDEST)
         elif self._heading is not None:  # if the last heading still leads down, the stride was too short
-            self.stride = min(self.stride * np.exp(-_ADAPTATION * np.tanh(slopes[0] / spread)), _WIDEST)
+            self.stride = min(self.stride * math.exp(-_ADAPTATION * math.tanh(slopes[0] / spread)), _WIDEST)
         elif self.smoothing < 2 and not self._noise and outcome.feasible.all():
             self.stride = self._parabolic_stride(samples.f[:, 0] - middle.f[0, 0], radius)
-        self.stride *= np.exp(-self.cooling)
+        self.stride *= math.exp(-self.cooling)
         self._generation += 1
         if not self._noise:
             self.accept(points, outcome)
@@ -150,7 +152,7 @@ def _mirror(mean: Floats, draws: np.ndarray, scale: float, points: Floats) -> No
             point[j] = min(max(mean[j] + factor * draw[j], 0.0), 1.0)
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc"})
+@njit(cache=True, nogil=True)
 def _advance(mean: Floats, draws: np.ndarray, weights: Floats, slack: float) -> tuple[Floats, np.ndarray]:
     """The next mean, and its heading in bytes. It may lie a little outside, to hold a bound exactly."""
     step = np.zeros(len(mean))
@@ -158,7 +160,7 @@ def _advance(mean: Floats, draws: np.ndarray, weights: Floats, slack: float) -> 
         draw = draws[i]
         for j in range(len(mean)):
             step[j] += weights[i] * draw[j]
-    scale = _BYTE_DEVIATION / max(np.sqrt(np.mean(step * step)), 1e-300)
+    scale = _BYTE_DEVIATION / max(np.sqrt(dot(step, step) / len(step)), 1e-300)
     heading = np.empty(len(mean), np.int16)
     for j in range(len(mean)):
         heading[j] = np.rint(scale * step[j])
