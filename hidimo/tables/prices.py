@@ -177,7 +177,9 @@ def _may_be_times(values: list[float]) -> bool:
 
 def _name_column(sheet: Sheet, columns: list[int]) -> int | None:
     headed = [j for j in columns if folded(sheet.name(j)) in _NAMES]
-    worded = [j for j in columns[:2] if not any(map(numerals.is_number, sheet.texts(j)))]
+    worded = [
+        j for j in columns[:2] if not any(map(numerals.is_number, sheet.texts(j))) and all(sheet.texts(j))
+    ]
     priced = [j for j in headed if j != columns[0] and all(map(numerals.is_number, sheet.texts(j)))]
     return next(
         (j for j in headed + worded if j not in priced or len(set(sheet.texts(j))) * 3 <= len(sheet.rows)),

@@ -175,7 +175,7 @@ def _unpacked(rows: list[list[str]]) -> list[list[str]]:
     """Split baskets that are written as one cell, such as "tea, jam", "{tea,jam}" or "['tea', 'jam']"."""
     filled = [cells for cells in rows if cells]
     if all(len(cells) == 1 for cells in filled):
-        mark = next((mark for mark in "|;,\n" if any(mark in cells[0] for cells in filled)), "\0")
+        mark = max("|;,\n", key=lambda mark: sum(mark in cells[0] for cells in filled))
         rows = [[item.strip() for cell in cells for item in cell.split(mark)] for cells in rows]
     if all(cells[0].startswith(tuple("[{(")) and cells[-1].endswith(tuple("]})")) for cells in rows if cells):
         rows = [[cell.strip("[]{}() ").strip("'\"") for cell in cells] for cells in rows]

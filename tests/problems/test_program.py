@@ -112,6 +112,7 @@ def printed(tmp_path, content, names=("mass", "drag"), **settings):
         "[\n  1250.5,\n  0.25\n]",
         '{\n    "Drag":  0.25,\n    "Mass":  1250.5\n}',
         "drag,mass\n0.25,1250.5\n",
+        "drag,mass\nN,kg\n0.25,1250.5\n,\n",
         "drag,mass\n9,9\n0.25,1250.5\n",
         "# drag [N]  mass [kg]\n0.25 1250.5\n",
         "   drag    mass\n0  0.25  1250.5\n",

@@ -89,37 +89,38 @@ class AnswerReader:
         return content | found
 
     def _from_table(self, lines: list[str], start: int) -> Fields | None:
-        """Read the last row by the nearest header above it that names an objective or a constraint."""
-        for above in range(len(lines) - 2, -1, -1):
-            if above >= start:
-                continue
+        """Read the last row by a header above it that names the objectives and constraints.
+
+        `start` is where the closing lines of bare numbers begin. A row of units may lie below the header.
+        """
+        remaining = 2
+        for above in reversed(range(min(start, len(lines) - 1))):
             delimiter = next((mark for mark in "\t;|," if mark in lines[above]), " ")
-            header, row = (
-                _cells(line, delimiter) for line in (re.sub(_UNIT, "", lines[above].lstrip("#% ")), lines[-1])
-            )
-            row = (
-                row[1:] if delimiter == " " and len(row) == len(header) + 1 and row[0].isdecimal() else row
-            )  # an index
-            keys = labels.matched(self._names, header)
-            decimal = self._decimal or ("," if delimiter != "," or '"' in lines[-1] else None)
-            values = [printed.number(cell, decimal) if cell else float("nan") for cell in row]
-            if (
-                any(keys)
-                and len(header) == len(row)
-                and not any(printed.number(each) is not None for each in header)
-            ):
-                if all(key is not None and values[header.index(key)] is not None for key in keys):
-                    named = dict(zip(keys, self._names, strict=True))
-                    cells = zip(header, row, values, strict=True)
-                    return {
-                        named.get(key, key): cell if value is None else value
-                        for key, cell, value in cells
-                        if key
-                    }
-                if None not in values and any(key and header.index(key) != k for k, key in enumerate(keys)):
-                    raise ProgramError(f"The program's header {header} lacks some of the names {self._names}")
-            if len(header) != len(row) or all(printed.number(each) is None for each in header):
+            header = _cells(re.sub(_UNIT, "", lines[above].lstrip("#% ")), delimiter)
+            if any(printed.number(each) is not None for each in header):
+                if len(header) != len(_cells(lines[-1], delimiter)):
+                    break
+            elif found := self._by_header(header, lines[-1], delimiter):
+                return found
+            elif not (remaining := remaining - 1):
                 break
+        return None
+
+    def _by_header(self, header: list[str], line: str, delimiter: str) -> Fields | None:
+        row, keys = _cells(line, delimiter), labels.matched(self._names, header)
+        if delimiter == " " and len(row) == len(header) + 1 and row[0].isdecimal():  # pandas' index
+            row = row[1:]
+        if not any(keys) or len(header) != len(row):
+            return None
+        decimal = self._decimal or ("," if delimiter != "," or '"' in line else None)
+        values = [printed.number(cell, decimal) if cell else float("nan") for cell in row]
+        if all(key is not None and values[header.index(key)] is not None for key in keys):
+            named, cells = dict(zip(keys, self._names, strict=True)), zip(header, row, values, strict=True)
+            return {
+                named.get(key, key): cell if value is None else value for key, cell, value in cells if key
+            }
+        if None not in values and any(key and header.index(key) != k for k, key in enumerate(keys)):
+            raise ProgramError(f"The program's header {header} lacks some of the names {self._names}")
         return None
 
     def _bare(self, lines: list[str]) -> list[float] | None:

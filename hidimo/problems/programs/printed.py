@@ -13,7 +13,7 @@ _WRAPPERS = re.compile(
 )
 _SCALE = re.compile(r"^[ \t]*\d[\d.]*e[+-]\d+[ \t]*\*[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _COLUMNS = re.compile(r"\s*Columns? \d+( (through|and) \d+)?:?\s*")
-_RULE = re.compile(r"[\s|+]*[-=_]{2}[-=_\s|+:]*")
+_RULE = re.compile(r"[\s|+]*[-=_]{2}[-=_\s|+:]*|[,;\s]+")
 
 
 def number(word: str, decimal: str | None = None) -> float | None:

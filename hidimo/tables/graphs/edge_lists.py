@@ -132,6 +132,12 @@ def _likely_ends(source: str, top: list[str], body: list[list[str]], width: int)
                 f"{source}: which two of its {width} columns hold the nodes? "
                 "Set problem.ends, as in [1,2] or [2,3], or call them source and target."
             )
+    for j in kept[:2]:
+        if all(map(numerals.is_number, values[j])) and any(map(_is_fraction, values[j])):
+            raise InputError(
+                f"{source}: column {j + 1} holds fractions, which may be weights and not nodes. "
+                "Set problem.ends to the two columns of nodes."
+            )
     return kept[0], kept[1]
 
 

@@ -67,6 +67,11 @@ def _from_rows(source: str, rows: list[Row], header: bool | None, layout: str | 
         return Edges(source, "a node and its neighbours to a row", pairs, [each[0] for each in lists if each])
     if layout != "edges" and (edges := _matrix(source, [cells for _, cells in rows], certain=bool(layout))):
         return edges
+    if not layout and _is_headed_by_nodes([cells for _, cells in rows]):
+        raise InputError(
+            f"{source} is headed like an adjacency matrix, and is none: its rows and columns differ, or a "
+            "cell is no number. Correct it, or set problem.layout."
+        )
     if layout == "matrix":
         raise InputError(f"{source} is no square table of numbers, so it is no adjacency matrix. Correct it.")
     return read_edge_list(source, rows, header, ends, certain=bool(layout))
@@ -95,6 +100,16 @@ def _uncommented(source: str, cells: Cells) -> list[Row]:
 def _before_remark(cells: list[str]) -> list[str]:
     """Cut off a comment, or the attributes that NetworkX writes after an edge."""
     return next((cells[:j] for j in range(2, len(cells)) if cells[j].startswith(("#", "{"))), cells)
+
+
+def _is_headed_by_nodes(rows: list[list[str]]) -> bool:
+    """Whether a row of words names most of the rows below it, which hold numbers."""
+    for k, top in enumerate(rows[:3]):
+        names = {cell.casefold() for cell in top[1:] if not numerals.is_number(cell)}
+        labels = {cells[0].casefold() for cells in rows[k + 1 :] if any(map(numerals.is_number, cells[1:2]))}
+        if len(top) > 2 and 2 * len(names & labels) >= len(top) - 1:
+            return True
+    return False
 
 
 def _labelled(rows: list[list[str]]) -> tuple[list[str], list[list[str]]] | None:
