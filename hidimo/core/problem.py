@@ -119,6 +119,7 @@ class Problem:
         self.name = str(name or getattr(objective, "__name__", "problem"))
         self.reference = reference or Reference()
         self.objective, self.describe = self._of_array(objective), self._of_array(describe)
+        self.after_kill: Callable[[int], None] | None = None  # is given the id of a worker that was killed
         self.notes = [notes] if isinstance(notes, str) else [str(note) for note in notes]
 
         self.variable_names = _names("variable_names", variable_names, self.n_var)

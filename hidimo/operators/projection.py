@@ -10,7 +10,7 @@ from numba import njit
 
 from hidimo.core.arrays import Floats, Ints
 
-_SWEEPS = 5000
+_SWEEPS = 300  # long chains of constraints need far more, and are left to a linear programme
 
 
 @njit(cache=True, nogil=True)

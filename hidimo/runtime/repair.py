@@ -127,7 +127,7 @@ class Repair:
     def _projected(self, x: Floats) -> Floats:
         """Move the reals. The step is halved while it makes things worse, as Newton's method can."""
         values = self._values(x)
-        for attempt in range(_LINEARISATIONS if self._nonlinear else 4):
+        for attempt in range(_LINEARISATIONS if self._nonlinear else 2):
             excess = self._excess(x, values)
             if not (self._real.any() and 0 < excess.sum() < np.inf):
                 break
@@ -200,8 +200,9 @@ class Repair:
             self._columns.data,
         )
         moves = self._moves(x, relaxed + 1e-6 * wished * touched * (problem.upper - problem.lower < 1e3))
-        bounds = self._lower[:count], self._upper[:count]
-        step_whole(x, moves, problem.lower, problem.upper, *columns, matrix @ x, *bounds)
+        # First keep the projection's sums, which rounding loses: a hundred bits of 0.1 each are all 0.
+        for lower, upper in ((matrix @ relaxed,) * 2, (self._lower[:count], self._upper[:count])):
+            step_whole(x, moves, problem.lower, problem.upper, *columns, matrix @ x, lower, upper)
         return x
 
     def _searched(self, x: Floats, wished: Floats) -> Floats:
@@ -230,12 +231,10 @@ class Repair:
         problem, count = self._problem, self._matrix.shape[0]
         room = np.r_[problem.upper - x, x - problem.lower].clip(max=1e15)
         cost = np.tile(1 / np.maximum(self._scale, 1e-300) * (self._scale > 0), 2)
-        values = self._matrix @ x
-        rules = LinearConstraint(
-            sparse.hstack([self._matrix, -self._matrix]),
-            self._lower[:count] - values,
-            self._upper[:count] - values,
-        )
+        values, lower, upper = self._matrix @ x, self._lower[:count], self._upper[:count]
+        margin = np.minimum(1e-7 * (self._sizes @ (self._scale * self._real)), (upper - lower) / 2)
+        both = sparse.hstack([self._matrix, -self._matrix])
+        rules = LinearConstraint(both, lower + margin - values, upper - margin - values)
         integrality, limits = np.tile(self._whole, 2), {"node_limit": 1000}
         found = milp(
             cost, integrality=integrality, bounds=Bounds(0, room), constraints=rules, options=limits

@@ -74,12 +74,10 @@ def steps(columns: list[list[str]]) -> list[Floats]:
 
 def _readings(texts: list[str]) -> list[Floats]:
     """The times as numbers, under each spelling that fits them all."""
-    if all(re.fullmatch(r"-?\d{1,19}([.,]\d+)?", text) for text in texts):  # years, periods or seconds
-        compact = all(len(text) in (7, 8) for text in texts) and not all(map(_COMPACT.fullmatch, texts))
-        padded = [text.zfill(8) for text in texts]
-        dates = [_parsed(padded, format=each) for each in ("%d%m%Y", "%m%d%Y") if compact]
-        numbers = np.array([text.replace(",", ".") for text in texts], float)
-        return [each for each in dates if each is not None] or [numbers]
+    if all(re.fullmatch(r"\d\d?\.(19|20)\d\d", text) for text in texts):
+        return [each for each in [_parsed(texts, format="%m.%Y")] if each is not None]
+    if all(re.fullmatch(r"-?\d{1,19}([.,]\d+)?", text) for text in texts):
+        return _numeric_readings(texts)
     plain = [_plain(text) for text in texts]
     if all(re.fullmatch(r"\d{4}\W?w\d\d?", text) for text in plain):
         return [np.array([100 * int(text[:4]) + int(text.partition("w")[2]) for text in plain], float)]
@@ -99,6 +97,17 @@ def _readings(texts: list[str]) -> list[Floats]:
         if all(each is None for each in found) and all(map(_looks_like_date, texts)):
             found = [_parsed([text.upper() for text in plain], format="mixed")]
     return [each for each in found if each is not None]
+
+
+def _numeric_readings(texts: list[str]) -> list[Floats]:
+    """Years, periods and seconds are in order as numbers. Dates such as 31122023 or 311223 are not."""
+    numbers = np.array([text.replace(",", ".") for text in texts], float)
+    digits = max(map(len, texts))
+    if digits not in (6, 7, 8) or all(map(_COMPACT.fullmatch, texts)):
+        return [numbers]
+    padded, year = [text.zfill(digits + digits % 2) for text in texts], "%y" if digits == 6 else "%Y"
+    forms = [f"%d%m{year}", f"%m%d{year}", *["%y%m%d", "%Y%m"] * (digits == 6)]
+    return [dates for form in forms if (dates := _parsed(padded, format=form)) is not None] or [numbers]
 
 
 def _iso(match: re.Match[str], order: tuple[int, int, int]) -> str:

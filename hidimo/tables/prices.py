@@ -46,7 +46,7 @@ _NAMES = ("name", "instrument", "ticker", "symbol", "asset", "stock")
 _QUOTE = re.compile(r"(?:^|[\W_])(open|high|low|adj(?:usted)?\W?_?close|close|last|bid|ask|price)(?:$|[\W_])")
 _NO_PRICE = re.compile(
     r"(?:^|[\W_])(vol|volumen?|turnover|umsatz|qty|quantity|shares|trades|market_?cap|open_?interest"
-    r"|dividends|splits|change|returns?|成交量|出来高)(?:$|[\W_])|.volume$"
+    r"|weekday|day_?of_?week|dividends|splits|change|returns?|成交量|出来高)(?:$|[\W_])|.volume$"
 )
 _ORDERS = {"oldest_first": 1, "newest_first": -1}
 
@@ -143,16 +143,15 @@ def _time_columns(sheet: Sheet, kept: list[int]) -> list[int]:
     found = []
     for j in range(sheet.width):
         name = folded(sheet.name(j))
-        if name not in _TIMES and not _TIME_WORD.fullmatch(name) and 2 < j < sheet.width - 2:
-            continue
         texts = sheet.texts(j)
         whole = all(text.removesuffix(".0").isdecimal() for text in texts)
         ticker = sheet.name(j).isupper() and len(name) < 5 and name != "date"  # such as T, DAY or DATA
         headed = name in _TIMES or (whole and _TIME_WORD.fullmatch(name))
-        priced = not whole and all(map(numerals.is_number, texts))
-        if (headed and not (ticker and priced)) or (name not in _NAMES and look_like_dates(texts)):
+        priced = ticker and not whole and numerals.is_number(texts[0])
+        dated = name not in _NAMES and look_like_dates(texts[:3]) and look_like_dates(texts)
+        if (headed and not priced) or dated:
             found.append(j)
-        elif j == 0 and whole and sheet.header and not look_like_dates(sheet.header[1:]):
+        elif j == 0 and whole and not (sheet.header and look_like_dates(sheet.header[1:])):
             values = [float(text) for text in texts]
             if j not in kept and min(values) > 1000:  # an index of years or of seconds
                 found.append(j)

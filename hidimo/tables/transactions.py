@@ -30,6 +30,7 @@ from hidimo.tables.table import tabulated
 
 _YES, _NO = ("true", "yes", "y", "t", "x"), ("false", "no", "n", "f", "")
 _ITEMS = re.compile(r"(item|product)s?(\(s\))?_?\d*|basket|transactions?")
+_LIST = re.compile(r"(items|products|item_?list|basket_?items)")
 _ITEM = re.compile(r"(item|product)(_?(id|name))?")
 _PERHAPS_ITEM = re.compile(r".*(item|product|article|description|sku).*")
 _KEY = re.compile(r"(transaction|basket|order|invoice|receipt)_?(id|no|number)?|t?id")
@@ -66,7 +67,9 @@ def _from_file(path: Any, given: str | None, ignore: Columns) -> Transactions:
     paired = header and max(map(len, rows)) <= len(header)
     layout = given or ("pairs" if paired else "table" if _mostly_flags(rows[1:]) else None)
     if layout == "table":
-        return _from_table(Sheet.of(tabulated(path, cells, names)), ignore, counts=bool(given))
+        worded = not any(map(numerals.is_number, rows[-1])) and None in map(_amount, rows[0][1:])
+        sheet = Sheet.of(tabulated(path, cells, names, True if worded else None))
+        return _from_table(sheet, ignore, counts=bool(given))
     if layout == "pairs":
         headed = bool(header or names) or _is_heading(rows)
         return _from_pairs(Sheet.of(tabulated(path, cells, header or names, headed)), ignore)
@@ -83,6 +86,10 @@ def _from_baskets(path: Any, rows: list[list[str]], ignore: Columns, certain: bo
         rows = [cells for cells in rows[rows.index(header) :] if cells != header]
     columns = Sheet(str(path), header, np.empty((0, max(map(len, [header or [], *rows])))))
     dropped = {columns.column(each) for each in listed(ignore)}
+    if header and len(lists := [j for j, name in enumerate(header) if _LIST.fullmatch(folded(name))]) == 1:
+        dropped |= {
+            j for j, name in enumerate(header) if j != lists[0] and not _ITEMS.fullmatch(folded(name))
+        }
     for j in range(min(3, columns.width - 1)):
         keyed = header and j < len(header) and (not header[j] or _KEY.fullmatch(folded(header[j])))
         if not (j in dropped or keyed or _has_keys(rows, j)):
@@ -91,7 +98,10 @@ def _from_baskets(path: Any, rows: list[list[str]], ignore: Columns, certain: bo
     rows = [[cell for j, cell in enumerate(cells) if j not in dropped] for cells in rows]
     size = f"{counted(len(rows), 'row')}{' without a header' * (not header)}, each a basket"
     left_out = f"left out: {abridged([f'column {j + 1}' for j in sorted(dropped)])}" if dropped else ""
-    return _from_names(_unpacked(rows), account(path, size, left_out))
+    rows = _unpacked(rows)
+    if all(len(cells) < 2 for cells in rows) and any(" " in cell for cells in rows for cell in cells):
+        raise InputError(f"Every basket of {path} seems to hold one item. Put commas between the items.")
+    return _from_names(rows, account(path, size, left_out))
 
 
 def _refuse_other_layouts(path: Any, rows: list[list[str]], ignore: Columns) -> None:
@@ -132,6 +142,8 @@ def _heads_baskets(cells: list[str]) -> bool:
     """Whether a row is a header such as "items" or "id, item 1, item 2"."""
     names = [folded(cell) for cell in cells]
     keyed = len(names) > 1 and bool(not names[0] or _KEY.fullmatch(names[0]))
+    if len(names) > 1 and sum(bool(_LIST.fullmatch(name)) for name in names) == 1:
+        return True
     names = names[keyed:]
     return all(map(_ITEMS.fullmatch, names)) and (keyed or not names[0][-1].isdigit())
 

@@ -17,6 +17,8 @@ CASES = {
         [LinearConstraint([[1, 2, 3, 4, 5], [1, -1, 0, 0, 0]], [2, 0], [2 + 1e-7, 0])],
     ),
     "five of forty bits": ({"n_var": 40, "kind": "binary"}, [LinearConstraint(np.ones(40), 5, 5)]),
+    "few of many bits": ({"n_var": 400, "kind": "binary"}, [LinearConstraint(np.ones(400), 0, 5)]),
+    "a long chain": ({"n_var": 60}, [LinearConstraint(np.diff(np.eye(60), axis=0), 0, np.inf)]),
     "coins": ({"n_var": 3, "upper": 20, "kind": "integer"}, [LinearConstraint([7, 11, 13], 200, 200)]),
     "mixed": (
         {"upper": 9, "kind": ["integer", "integer", "real"]},

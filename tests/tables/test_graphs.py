@@ -121,6 +121,8 @@ def test_a_doubt_names_the_setting_that_decides(save, content, message, settings
         ("from,to\nAl,Bo\n#Bo,Cy\n", "row 3 may be a comment"),
         ("1,0,1\n0,1,1\n1,1,0\n0,0,1\n", "may not be edges"),
         (",Al,Bo,Cy\nAl,0,1,2\nBo,1,0,0\nCy,2,0,0\nTotal,3,1,2\n", "headed like an adjacency matrix"),
+        ("Id,Label\n1,Al\n2,Bo\n3,Cy\n", "counts its rows"),
+        ("0,1\n10,11\n11,12\n", "header or an edge"),
         ("0.5,1,2\n1.5,7,8\n", "fractions"),
         ("digraph G {\na -> b\n}\n", "DOT"),
         ("c a path\np edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),

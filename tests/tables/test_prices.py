@@ -26,6 +26,7 @@ NUMBERED = [
     ["45289", "45293", "45323", "45362"],
     ["1703808000", "1704153600", "1706745600", "1710115200"],
     ["29122023", "02012024", "01022024", "11032024"],
+    ["291223", "020124", "010224", "110324"],
     ["2021", "2022", "2023", "2024"],
 ]
 
@@ -94,7 +95,7 @@ def test_frames_are_read_by_their_index():
             "problem.instruments",
             {"instruments": "columns", "order": "newest_first"},
         ),
-        (table("Anno", NUMBERED[3]), "problem.dates", {"dates": "Anno"}),
+        (table("Anno", NUMBERED[-1]), "problem.dates", {"dates": "Anno"}),
         (table("Tag", NUMBERED[0]), "problem.dates", {"dates": 1}),
     ],
 )

@@ -21,6 +21,7 @@ def baskets(path, layout=None, ignore=None):
         'id,items\n1,"bread,milk"\n2,"bread, eggs, milk"\n3,beer\n',
         "id,items\n1,bread|milk\n2,bread|eggs|milk\n3,beer\n",
         ",items\n0,\"['bread', 'milk']\"\n1,\"['bread', 'eggs', 'milk']\"\n2,['beer']\n",
+        'who,items,paid\nAl,"bread,milk",3\nBo,"bread,eggs,milk",7\nCy,beer,2\n',
         "{bread,milk}\n{bread,eggs,milk}\n{beer}\n",
         ",0,1,2\n0,bread,milk,\n1,bread,eggs,milk\n2,beer,,\n",
         "0,1,2\nbread,milk,\nbread,eggs,milk\nbeer,,\n",
@@ -62,3 +63,7 @@ def test_numbered_items_are_not_told_from_a_row_index_by_guessing(save):
     with pytest.raises(InputError, match=r"problem\.ignore=1"):
         baskets(save("1 52 164\n2 52\n3 39 124 205\n"))
     assert baskets(save("1 52 164\n2 52\n3 39 124 205\n"), ignore=1)[1] == {"52"}
+
+
+def test_a_table_of_booleans_has_a_header(save):
+    assert baskets(save("tea,jam\nTrue,False\nTrue,True\n")) == [{"tea"}, {"tea", "jam"}]

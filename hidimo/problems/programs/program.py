@@ -11,6 +11,7 @@ import subprocess
 import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -77,7 +78,7 @@ def command(
     used = deck.names | decks.checked_fields("problem.command", "\n".join(words), problem, strict=False)
     if deck and exchange == "stdin":
         _refuse_unused(problem, used)
-    problem.objective = _Program(
+    problem.objective = program = _Program(
         problem,
         [words[0], *(deck.place_of(each) or _absolute(each) for each in words[1:])],
         exchange,
@@ -90,6 +91,7 @@ def command(
         AnswerReader(problem, patterns, decimal and checks.choice("problem.decimal", decimal, (".", ","))),
         bool(used),
     )
+    problem.after_kill = partial(_remove_scratch, program.work_dir)
     return problem
 
 
@@ -175,13 +177,6 @@ class _Program:
         f, g = np.split(values, [problem.n_obj])
         return found if len(found) > len(values) else (f, g) if problem.n_con else f
 
-    def clean_up_after(self, pid: int) -> None:
-        """Remove the folder that a worker process was using when it was killed."""
-        if self.keep == "never":
-            for folder in Path(self.work_dir or tempfile.gettempdir()).glob(f"hidimo-{pid}-*"):
-                if (folder / _SCRATCH).exists():
-                    shutil.rmtree(folder, ignore_errors=True)
-
     def _written(self, x: Floats) -> str:
         if self.format == "json":
             return json.dumps(self.problem.params(x), default=_for_json) + "\n"
@@ -222,6 +217,12 @@ class _Program:
             fault = f"Exit code {code}" if code else f"The program wrote no {self.output}"
             raise ProgramError(f"{said}\n{fault}: {said.splitlines()[-1] if said else 'no message'}".strip())
         return folder / self.output
+
+
+def _remove_scratch(work_dir: Path | None, pid: int) -> None:
+    """Remove the folder that a worker process was using when it was killed, unless it is to be kept."""
+    for marker in list(Path(work_dir or tempfile.gettempdir()).glob(f"hidimo-{pid}-*/{_SCRATCH}")):
+        shutil.rmtree(marker.parent, ignore_errors=True)
 
 
 def _for_json(value: Any) -> Any:

@@ -24,6 +24,7 @@ class ResidentProblem(WorkerPlugin):
         self.name = f"hidimo-{uuid.uuid4().hex}"
         # Only a child loads the user's code; failures need no more of the problem than its shape.
         shape = Problem(None, 0, 1, 1, problem.n_obj, n_con=problem.n_con, vectorized=problem.vectorized)
+        shape.after_kill = problem.after_kill
         self._arguments = (shape, packed(problem), timeout, children and max(cores() // children, 1))
         self._retries, self._count = retries, children
 

@@ -121,6 +121,6 @@ class Worker:
             if process is None:
                 return None
             kill_family(process.pid, group=True)
-            if clean_up := getattr(self._problem.objective, "clean_up_after", None):  # an external program's
-                clean_up(process.pid)
+            if self._problem.after_kill:
+                self._problem.after_kill(process.pid)
             return process.wait()

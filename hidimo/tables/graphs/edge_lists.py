@@ -30,7 +30,7 @@ def read_edge_list(source: str, rows: list[Row], header: bool | None, ends: Colu
     top = rows[start - 1][1] if start else []
     rows = [row for row in rows[start:] if row[1] != top]
     body = [cells for _, cells in rows]
-    if top and body and all(len(cells) == len(top) + 1 for cells in body) and _is_index(body):
+    if len(top) > 1 and body and all(len(cells) == len(top) + 1 for cells in body) and _is_index(body):
         top = ["", *top]  # R's write.table leaves the row names without a heading
     width = len(top) if len(top) > 1 else max(2, usual_width(body or [[]]))
     top = top if len(top) > 1 else []
@@ -93,7 +93,7 @@ def _start(source: str, rows: list[Row], header: bool | None, names: list[str]) 
 def _may_be_heading(rows: list[Row]) -> bool:
     """Whether a first row of numbers is the counts of nodes and edges, or the 0, 1 that pandas writes."""
     top, ends = rows[0][1], {cell for _, cells in rows[1:] for cell in cells[:2]}
-    if top == ["0", "1", "2"][: len(top)] and not any(map(numerals.is_number, ends)):
+    if top == ["0", "1", "2"][: len(top)] and ends.isdisjoint(top[:2]):
         return True
     if not all(cell.isdecimal() and len(cell) < 19 for cell in (*top, *ends)):
         return False
@@ -106,7 +106,8 @@ def _refuse_other_layouts(source: str, body: list[list[str]], width: int) -> Non
     ragged = len(set(map(len, body))) > 1 and 2 * sum(cell in nodes for cell in further) > len(further)
     listing = bool(body) and all(cells[0].endswith(":") for cells in body)
     flags = len(body) > 2 and width > 2 and len(nodes) <= 2
-    if ragged or listing or flags or width > 4:
+    transposed = len(body) == 2 and width > 3
+    if ragged or listing or flags or transposed or width > 4:
         raise InputError(
             f"The rows of {source} have up to {width} cells, and may not be edges. "
             "Set problem.layout to edges, matrix or neighbours."
@@ -117,6 +118,11 @@ def _likely_ends(source: str, top: list[str], body: list[list[str]], width: int)
     """The first two columns that are not headed as something else, unless their values speak against it."""
     kept = [j for j in range(width) if not (top and _NO_NODE.fullmatch(folded(top[j])))]
     if len(kept) < 2:
+        if width == 2 and kept != [0] and _is_index(body):
+            raise InputError(
+                f"The first column of {source} counts its rows, and an edge needs two nodes. "
+                "If it does hold nodes, set problem.ends=[1,2]."
+            )
         kept = list(range(width > 2 and not top[0], width))
     values = {j: {cells[j] for cells in body} for j in kept[:6]}
     rivals = [j for j in kept[2:6] if len(values[j]) > 1 and not any(map(_is_fraction, values[j]))]
