@@ -1,5 +1,7 @@
 """Turning any point into one that meets the known constraints, the same way whatever batch it is in."""
 
+import copy
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from hidimo.core.problem import Problem
 from hidimo.operators.projection import project, step_whole
 
 _TOLERANCE = 1e-10  # of an equality, relative to the size of its terms
+_PARABOLA = 0.02  # its width, as a share of the ranges
 _LINEARISATIONS = 40
 _STARTS = 200  # random points that are tried, to find a first that meets the constraints
 _MOST_MOVES = 2000  # of discrete variables, tried on nonlinear constraints for one point
@@ -80,6 +83,46 @@ class Repair:
             between = self._projected(between) if self._equal.any() else between
             best, near, far = (between, share, far) if self.holds(between) else (best, near, share)
         return best
+
+    def mirrored(self, x: Floats, repaired: Floats) -> Floats:
+        """Reflect a point that broke an inequality into the feasible region, as far as it lay outside.
+
+        Left on the boundary, all such points would look alike, and a search would stall among them. Just
+        outside the reflection is a parabola, so that an optimum on the boundary stays a smooth minimum.
+        One that passes the far side turns back, and ends on the boundary.
+        """
+        if self._equal.all() or repaired is x:
+            return repaired
+        start = np.where(self._real, x, repaired)
+        if self._equal.any():
+            start = self._equalities_alone._projected(start)  # noqa: SLF001
+        step = repaired - start
+        distance = (np.abs(step) / np.maximum(self._scale, 1e-300)).max()
+        share = distance / (distance + _PARABOLA)
+
+        def fits(share: float) -> bool:
+            point = repaired + share * step
+            return bool(
+                ((point >= self._problem.lower) & (point <= self._problem.upper)).all()
+            ) and self.holds(point)
+
+        if not fits(share):
+            near, far = share / 2, share
+            if not fits(near):
+                return repaired
+            for _ in range(36):
+                near, far = (middle, far) if fits(middle := (near + far) / 2) else (near, middle)
+            share = 2 * near - share
+        return repaired + share * step if fits(share) else repaired
+
+    @cached_property
+    def _equalities_alone(self) -> "Repair":
+        other = copy.copy(self)
+        vars(other).update(
+            _lower=np.where(self._equal, self._lower, -np.inf),
+            _upper=np.where(self._equal, self._upper, np.inf),
+        )
+        return other
 
     def _repaired(self, x: Floats, leaning: Floats) -> Floats | None:
         if self.holds(x):

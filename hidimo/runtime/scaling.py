@@ -89,7 +89,7 @@ class Scaling:
             leaning = np.zeros(x.shape[1])
             for row, cell in zip(x, u, strict=True):
                 leaning[self._free] = np.nan_to_num(cell - self._unit(row[None, self._free])[0]) * self._width
-                row[:] = self.repair(row, leaning.clip(-0.5, 0.5))
+                row[:] = self.repair.mirrored(row, self.repair(row, leaning.clip(-0.5, 0.5)))
         return x
 
     def to_unit(self, x: Floats) -> Floats:

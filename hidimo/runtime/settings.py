@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hidimo.core import checks
+from hidimo.core import checks, labels
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
@@ -35,6 +35,10 @@ class EvaluationSettings:
 
     def check(self, problem: Problem) -> None:
         checks.objective_count("n_obj", problem.n_obj)
+        self.target = labels.in_order("target", self.target, problem.objective_names)
+        self.reference_point = labels.in_order(
+            "reference_point", self.reference_point, problem.objective_names
+        )
         what = f"A front of {self.front_size:,} points of {problem.n_var:,} variables"
         points = min(self.front_size, self.budget) if problem.n_obj > 1 else 1
         checks.fits_in_memory(points * problem.n_var, what, "Lower evaluation.front_size.")

@@ -24,6 +24,7 @@ from hidimo.strategies.anova.estimation import FEWEST_POINTS, SensitivityEstimat
 from hidimo.strategies.anova.sensitivities import Sensitivities
 from hidimo.strategies.anova.structure import DecompositionRule
 from hidimo.tables import numerals
+from hidimo.tables.sheets import Sheet, open_sheet
 from hidimo.tables.table import read_table
 
 Names = str | Sequence[str] | None
@@ -119,8 +120,11 @@ def _with_numbers(columns: Iterable[tuple[str, Iterable[str]]]) -> list[str]:
 
 def _from_file(path: Any, results: list[str], inputs: list[str]) -> tuple[list[str], Floats, Floats]:
     table = read_table(path, results + inputs)
+    kept = set(Sheet.of(table).without(None))  # a row index is no variable
     outputs = [table.column(name) for name in results]
-    others = ((name, j) for j, name in enumerate(table.header or []) if name and j not in outputs)
+    others = (
+        (name, j) for j, name in enumerate(table.header or []) if j in kept and name and j not in outputs
+    )
     inputs = inputs or _with_numbers((name, table.texts(j)) for name, j in others)
     columns = [table.column(name) for name in inputs]
     try:
@@ -134,7 +138,8 @@ def _from_file(path: Any, results: list[str], inputs: list[str]) -> tuple[list[s
 
 def _from_frame(frame: Any, results: list[str], inputs: list[str]) -> tuple[list[str], Floats, Floats]:
     frame = frame.rename(columns=str)
-    others = ((name, column) for name, column in frame.items() if name not in results)
+    kept = open_sheet(frame, setting="The table").without(None)
+    others = ((name, column) for name, column in frame.iloc[:, kept].items() if name not in results)
     inputs = inputs or _with_numbers(
         (name, ["0"] if column.dtype == bool else map(str, column)) for name, column in others
     )

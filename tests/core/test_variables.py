@@ -159,3 +159,10 @@ def test_pymoo_choices_arrive_as_their_options():
     }
     result = hidimo.minimize(Plate(vars=given, n_obj=1), "none", "random", budget=30)
     assert result.designs.material[0] == "oak" and result.failures == 0
+
+
+def test_a_reference_point_is_read_by_label():
+    result = hidimo.minimize(
+        wing(), "none", "random", budget=9, reference_point=pd.Series({"range": 1, "mass": 99})
+    )
+    assert result.reference_point.tolist() == [99, 1]

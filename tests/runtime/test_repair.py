@@ -108,3 +108,10 @@ def test_known_designs_are_repaired_or_left_out():
 def test_rules_that_cannot_work_are_refused_before_any_evaluation(rule, message):
     with pytest.raises(InputError, match=message):
         hidimo.minimize(Problem(pytest.fail, 0, 1, 2, known_constraints=[rule]), "none", budget=5)
+
+
+def test_a_search_does_not_stall_among_repaired_points():
+    problem = Problem(
+        lambda x: ((x - 0.1) ** 2).sum(), 0, 1, 6, known_constraints=[LinearConstraint(np.ones(6), 0, 1)]
+    )
+    assert hidimo.minimize(problem, "none", "cmaes", budget=400).f[0, 0] < 1e-3  # 0.027 on the boundary
