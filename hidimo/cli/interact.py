@@ -101,7 +101,7 @@ def _show(problem: Problem, decision: Decision, dropped: list[str]) -> None:
         print(f"evaluated: {_listed(zip(problem.objective_names, decision.f, strict=True))}")
         if problem.n_con:
             verdict = "INFEASIBLE" if (decision.g > 0).any() else "feasible"
-            print(f"{verdict + ':':<10} {_listed((f'g{k}', g) for k, g in enumerate(decision.g))}")
+            print(f"{verdict + ':':<10} {_listed(zip(problem.constraint_names, decision.g, strict=True))}")
         print(f"ε = {decision.epsilon:.4g}")
 
 

@@ -27,8 +27,8 @@ class Answers(NamedTuple):
 
 def read_answers(problem: Problem, answer: Any, count: int | None, source: str) -> Answers:
     """Read the answer for `count` points, or for a lone point if that is None. Never reshapes."""
-    if type(answer) in (float, np.float64) and count is None and problem.n_obj + problem.n_con == 1:
-        return Answers(np.array([[answer]]), {}, {})  # the commonest answer, in the least time
+    if (values := _plain_values(problem, answer, count)) is not None:
+        return Answers(values, {}, {})
     answers = Answers(np.full((count or 1, problem.n_obj + problem.n_con), np.nan), {}, {})
     if count is None or not isinstance(answer, list | tuple) or not _is_one_for_each(problem, answer, count):
         _Reader(problem, answers, count, 0, source).read(answer)
@@ -36,6 +36,28 @@ def read_answers(problem: Problem, answer: Any, count: int | None, source: str) 
         for row, each in enumerate(answer):
             _Reader(problem, answers, None, row, source).read(each)
     return answers
+
+
+def _plain_values(problem: Problem, answer: Any, count: int | None) -> Floats | None:
+    """A short cut for floats of the right shape, since an objective may take only microseconds."""
+    if not problem.n_con:
+        return _plain_table(answer, count, problem.n_obj)
+    if type(answer) is not tuple or len(answer) != 2:
+        return None
+    f, g = _plain_table(answer[0], count, problem.n_obj), _plain_table(answer[1], count, problem.n_con)
+    return None if f is None or g is None else np.concatenate([f, g], axis=1)
+
+
+def _plain_table(answer: Any, count: int | None, width: int) -> Floats | None:
+    if type(answer) in (tuple, list):
+        plain = all(isinstance(each, float) for each in answer)
+    else:
+        plain = isinstance(answer, float) or (type(answer) is np.ndarray and answer.dtype == float)
+    if not plain:
+        return None
+    table, rows = np.array(answer), () if count is None else (count,)
+    fits = table.shape == (*rows, width) or (width == 1 and table.shape == rows)
+    return table.reshape(-1, width) if fits else None
 
 
 def _is_one_for_each(problem: Problem, answer: list[Any] | tuple[Any, ...], count: int) -> bool:

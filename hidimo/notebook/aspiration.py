@@ -14,6 +14,7 @@ from hidimo.notebook.blocks import BlockFront
 from hidimo.notebook.dashboard import Card
 from hidimo.notebook.designs import Design
 from hidimo.notebook.panel import Panel
+from hidimo.runtime.history.labels import Labels
 from hidimo.sensitivity.analysis import Analysis
 from hidimo.sensitivity.interactive import Interactive, Proposal
 
@@ -137,7 +138,16 @@ class AspirationPanel(Panel):
         values = dict(zip(self._analysis.details.responses, found.tolist(), strict=False))
         answer = problem.describe(decision.x.copy()) if problem.describe else {}
         self._show(
-            [], Design("The chosen design", decision.x, problem.variable_names, values, evaluated, answer)
+            [],
+            Design(
+                "The chosen design",
+                decision.x,
+                problem.variable_names,
+                values,
+                evaluated,
+                answer,
+                labels=Labels.of(problem),
+            ),
         )
         if not evaluated:
             return "Every block is accepted. There is no function to check the design with."

@@ -10,6 +10,7 @@ from hidimo.core.arrays import Floats
 from hidimo.core.problem import Problem
 from hidimo.notebook.background import Job
 from hidimo.notebook.designs import Design
+from hidimo.runtime.history.labels import Labels
 from hidimo.sensitivity.analysis import Analysis
 from hidimo.strategies.anova.blockwise import Subproblem
 from hidimo.strategies.anova.sensitivities import AnchoredSubspace
@@ -58,7 +59,14 @@ class BlockFronts:
             )
         )[0]
         values = dict(zip(analysis.details.responses, analysis.predict(x).tolist(), strict=True))
-        return Design(title, x, analysis.problem.variable_names, values, evaluated=False)
+        return Design(
+            title,
+            x,
+            analysis.problem.variable_names,
+            values,
+            evaluated=False,
+            labels=Labels.of(analysis.problem),
+        )
 
     def _solve(self, part: Subproblem, responses: np.ndarray) -> BlockFront:
         whole, sensitivities = self.analysis.problem, self.analysis.details.sensitivities

@@ -12,6 +12,7 @@ from hidimo.core.arrays import Floats
 from hidimo.core.errors import FolderError
 from hidimo.notebook.dashboard import Card
 from hidimo.reports.run_page import _text
+from hidimo.runtime.history.labels import Labels
 from hidimo.tables.table import csv_text
 
 _MOST_LISTED = 16  # variables; more are drawn
@@ -27,6 +28,7 @@ class Design:
         evaluated: False if the values are a metamodel's predictions.
         answer: The design in the problem's own terms, if it has any.
         notable: The names of the variables that the strategy found to matter, the most important first.
+        labels: For the options of any `Choice`.
     """
 
     title: str
@@ -36,11 +38,12 @@ class Design:
     evaluated: bool = True
     answer: dict[str, Any] = field(default_factory=dict)
     notable: Sequence[str] = ()
+    labels: Labels | None = None
 
     def save(self, folder: str | Path = ".") -> Path:
         """Write the first free `design-N.csv`, which `x0` can read. Predictions are left out."""
         values = self.values if self.evaluated else {}
-        text = csv_text([*self.names, *values], [[*self.x.tolist(), *values.values()]])
+        text = csv_text([*self.names, *values], [[*self.cells(), *values.values()]])
         path = next(path for n in count(1) if not (path := Path(folder, f"design-{n}.csv")).exists())
         try:
             with path.open("x", encoding="utf-8", newline="") as file:
@@ -48,6 +51,12 @@ class Design:
         except OSError as error:
             raise FolderError(f"Cannot write {path}: {error.strerror}.") from None
         return path
+
+    def cells(self) -> list[Any]:
+        """The variables' values, with its option for each `Choice`."""
+        if not (self.labels and self.labels.choices):
+            return list(self.x.tolist())
+        return [column[0] for column in self.labels.variable_columns(self.x[None]).values()]
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name} = {value:.6g}" for name, value in self.values.items())
@@ -68,6 +77,7 @@ def design_of(result: Result, point: int, label: str) -> Design:
         result.variable_names,
         values,
         answer=result.answers[point] if result.answers else {},
+        labels=result.details.labels,
         notable=[
             row["variable"] for row in result.details.records.get("variables", ()) if "importance" in row
         ],
@@ -77,7 +87,7 @@ def design_of(result: Result, point: int, label: str) -> Design:
 def card(shown: Design, remark: str = "", clicked: bool = False) -> Card:
     answer = {name: value for name, value in shown.answer.items() if name not in shown.values}
     svg = answer.pop("svg", None)
-    x = dict(zip(shown.names, shown.x.tolist(), strict=True))
+    x = dict(zip(shown.names, shown.cells(), strict=True))
     listed = next((list(names) for names in (x, shown.notable) if 0 < len(names) <= _MOST_LISTED), [])
     predicted = "" if shown.evaluated else "The values are the metamodel's predictions."
     rest = f"These are the variables that matter; the file has all {len(x):,}." * (0 < len(listed) < len(x))
@@ -86,7 +96,9 @@ def card(shown: Design, remark: str = "", clicked: bool = False) -> Card:
         facts=[(name, f"{value:.5g}") for name, value in shown.values.items()],
         paragraphs=[f"{name}: {_text(value, 400)}" for name, value in answer.items()],
         views={} if listed else {(): design.values(shown.x, shown.variable_names)},
-        table=[listed, [f"{x[name]:.4g}" for name in listed]] if listed else (),
+        table=[listed, [format(x[name], ".4g" * isinstance(x[name], float)) for name in listed]]
+        if listed
+        else (),
         picture=pages.picture(svg) if isinstance(svg, str) else None,
         caption=" ".join(filter(None, (predicted, rest, remark))),
         button="Save as CSV",

@@ -138,7 +138,17 @@ class Repair:
         return x if self.holds(x) else None
 
     def _values(self, x: Floats) -> Floats:
-        return np.concatenate([self._matrix @ x, *(self._called(rule, x) for rule in self._nonlinear)])
+        curved = (
+            self._tried(rule, x, count) for rule, count in zip(self._nonlinear, self._counts, strict=True)
+        )
+        return np.concatenate([self._matrix @ x, *curved])
+
+    def _tried(self, rule: Rule, x: Floats, count: int) -> Floats:
+        """A design on which a rule is undefined, as by a division by zero, breaks it."""
+        try:
+            return self._called(rule, x)
+        except (ArithmeticError, ValueError):
+            return np.full(count, np.nan)
 
     def _called(self, rule: Rule, x: Floats) -> Floats:
         assert rule.function
@@ -214,7 +224,7 @@ class Repair:
                     nudged, size = x.copy(), 1e-7 * min(self._scale[j], abs(x[j]) + 1e-3 * self._scale[j])
                     nudged[j] += size if x[j] + size <= self._problem.upper[j] else -size
                     if nudged[j] != x[j]:
-                        slopes[:, j] = (self._called(rule, nudged) - values[start : start + count]) / (
+                        slopes[:, j] = (self._tried(rule, nudged, count) - values[start : start + count]) / (
                             nudged[j] - x[j]
                         )
             parts.append(np.nan_to_num(slopes, posinf=0, neginf=0))

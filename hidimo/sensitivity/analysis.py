@@ -22,7 +22,13 @@ from hidimo.runtime.executors.base import Executor
 from hidimo.runtime.initial import InitialDesigns
 from hidimo.runtime.records import in_users_terms
 from hidimo.runtime.scaling import Scaling
-from hidimo.sensitivity.sources import Names, SensitivityAnalysis, read_evaluations, sensitivities_of
+from hidimo.sensitivity.sources import (
+    Names,
+    SensitivityAnalysis,
+    read_evaluations,
+    refuse_unsuitable,
+    sensitivities_of,
+)
 from hidimo.strategies.anova.blockwise import Subproblem
 from hidimo.strategies.anova.estimation import SensitivityEstimator
 from hidimo.strategies.anova.sensitivities import Sensitivities
@@ -91,14 +97,8 @@ def analyze(
         )
     else:
         problem = as_problem(source)
-        if problem.known_constraints or problem.n_eq:
-            raise InputError(
-                "An analysis varies each variable freely, which known_constraints and equalities rule out. "
-                "Analyse the problem without them."
-            )
         start = InitialDesigns.of(problem, x0, f0)
-        if start and budget is not None and not Scaling(problem, start.x).is_plain:
-            raise InputError("An analysis needs bounds that mean something, and these are huge. Narrow them.")
+        refuse_unsuitable(problem, start if budget else None)
     if budget is None:
         if start is None or start.values is None:
             raise InputError("Give a budget, or evaluations that are already paid for as x0 and f0.")

@@ -56,6 +56,17 @@ class SensitivityAnalysis(Strategy):
             sensitivities.record(task, DecompositionRule().split(sensitivities.total, sensitivities.unseen))
 
 
+def refuse_unsuitable(problem: Problem, start: InitialDesigns | None) -> None:
+    """An analysis varies each variable freely, over its whole range."""
+    if problem.known_constraints or problem.n_eq:
+        raise InputError(
+            "An analysis varies each variable freely, which known_constraints and equalities rule out. "
+            "Analyse the problem without them."
+        )
+    if start and not Scaling(problem, start.x).is_plain:
+        raise InputError("An analysis covers each variable's whole range, and some are huge. Narrow them.")
+
+
 def sensitivities_of(
     problem: Problem, start: InitialDesigns, estimation: SensitivityEstimator, seed: int
 ) -> Sensitivities:

@@ -166,3 +166,10 @@ def test_a_reference_point_is_read_by_label():
         wing(), "none", "random", budget=9, reference_point=pd.Series({"range": 1, "mass": 99})
     )
     assert result.reference_point.tolist() == [99, 1]
+
+
+def test_a_notebook_saves_a_design_with_its_options(tmp_path):
+    from hidimo.notebook.designs import design_of
+
+    result = hidimo.minimize(wing(), "none", budget=1, x0=DESIGN)
+    assert InitialDesigns.of(wing(), design_of(result, 0, "").save(tmp_path), None).x.tolist() == [X]

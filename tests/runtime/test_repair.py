@@ -1,5 +1,7 @@
 """No evaluated point breaks a known constraint."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint
@@ -35,6 +37,7 @@ CASES = {
         {"n_var": 2, "lower": 1, "upper": 60, "kind": "integer"},
         [NonlinearConstraint(lambda x: x[0] / x[1], 2.9, 3.1)],
     ),
+    "partly undefined": ({"n_var": 3}, [NonlinearConstraint(lambda x: math.sqrt(x[0] - 0.3), 0, 0.7)]),
     "a step": ({"n_var": 3}, [NonlinearConstraint(lambda x: float(x[0] > 0.6), 0, 0)]),
 }
 
