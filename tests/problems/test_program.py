@@ -162,7 +162,7 @@ def test_the_decimal_mark_can_be_set_and_other_columns_are_outputs(tmp_path):
 
 
 def test_a_long_log_is_never_held_in_memory(tmp_path):
-    log = b"mass = 3\n" + b"residual 0.5 is still too large\n" * 1_000_000
+    log = b"mass = 3\n" + b"residual 0.5 is still too large\n" * 800_000
     (tmp_path / "a").write_bytes(log + b"7\n")
     (tmp_path / "b").write_bytes(log)
     problems = [

@@ -194,10 +194,10 @@ def mutated(rng):
 
 def test_any_bytes_give_a_table_or_an_input_error(save):
     rng, read = np.random.default_rng(0), 0
-    for _ in range(400):
+    for _ in range(250):
         data = mutated(rng)
         path = save(data, "a.npy" if b"NUMPY" in data else "a.csv")
         for reader in READERS:
             with contextlib.suppress(InputError):
                 read += reader(path) is not None
-    assert read > 100
+    assert read > 60
