@@ -32,7 +32,7 @@ from .experiments.running import run as run
 from .experiments.study import Study as Study
 from .experiments.sweeping import sweep as sweep
 from .sensitivity.analysis import Analysis as Analysis
-from .sensitivity.analysis import analyze as analyze
+from .sensitivity.analyzing import analyze as analyze
 from .sensitivity.interactive import Interactive as Interactive
 
 __version__: str

@@ -7,7 +7,8 @@ from hidimo.core.errors import InputError, OrderError
 from hidimo.core.problem import Problem
 from hidimo.experiments import composing
 from hidimo.runtime.executors.base import Executor
-from hidimo.sensitivity.analysis import Analysis, analyze
+from hidimo.sensitivity.analysis import Analysis
+from hidimo.sensitivity.analyzing import analyze
 from hidimo.sensitivity.interactive import Decision, Interactive
 from hidimo.strategies.anova import Anova
 from hidimo.tables import numerals

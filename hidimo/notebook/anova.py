@@ -18,7 +18,8 @@ from hidimo.notebook.dashboard import Card
 from hidimo.notebook.panel import Panel
 from hidimo.notebook.runs import Runs, Settings
 from hidimo.notebook.sweeping import Sweep
-from hidimo.sensitivity.analysis import Analysis, analyze
+from hidimo.sensitivity.analysis import Analysis
+from hidimo.sensitivity.analyzing import analyze
 
 _DELTAS = (1e-6, 1e-5, 3e-5, 1e-4, 3e-4, 0.001, 0.01, 0.03, 0.1, 0.2, 0.3, 0.5)
 

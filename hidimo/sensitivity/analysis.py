@@ -1,7 +1,6 @@
 """Sensitivity analysis: which variables move which objectives, and how the problem falls apart."""
 
 import html
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,27 +9,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hidimo.api.minimize import minimize
-from hidimo.api.planning import as_problem
 from hidimo.charts import display, sensitivity, theme
 from hidimo.core import checks
 from hidimo.core.arrays import Floats
-from hidimo.core.errors import EvaluationError, InputError
+from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
-from hidimo.models.screening import MOST_VARIABLES
-from hidimo.runtime.executors.base import Executor
 from hidimo.runtime.initial import InitialDesigns
 from hidimo.runtime.records import in_users_terms
 from hidimo.runtime.scaling import Scaling
 from hidimo.sensitivity.sources import (
     Names,
-    SensitivityAnalysis,
-    read_evaluations,
-    refuse_unsuitable,
-    sensitivities_of,
 )
 from hidimo.strategies.anova.blockwise import Subproblem
-from hidimo.strategies.anova.estimation import SensitivityEstimator
 from hidimo.strategies.anova.sensitivities import Sensitivities
 from hidimo.strategies.anova.structure import DecompositionRule, Structure
 
@@ -41,83 +31,6 @@ if TYPE_CHECKING:
 _GRID = 33
 _MOST_PANELS = 12
 _MOST_NAMES = 8  # in a sentence
-
-
-def analyze(
-    source: Any,
-    *,
-    budget: int | None = None,
-    objectives: Names = None,
-    variables: Names = None,
-    maximize: Names = None,
-    estimator: str = "chaos",
-    interactions: bool = True,
-    tolerance: float = 0.01,
-    screen: bool | None = None,
-    delta: float | None = None,
-    seed: int = 0,
-    x0: Any = None,
-    f0: Any = None,
-    batch_size: int | None = None,
-    folder: str | os.PathLike[str] | None = None,
-    executor: str | Executor = "serial",
-    progress: bool = True,
-) -> "Analysis":
-    """Find which variables move which objectives, when each varies uniformly and independently.
-
-    Args:
-        source: A `Problem`, or evaluations that you already have: a CSV file's path or a DataFrame.
-        budget: The most evaluations; the chaos stops once it has settled. Left out, `x0` and `f0` must do.
-        objectives, variables, maximize: For a table, names of columns. By default every other column
-            of numbers is a variable. A row with a blank objective counts as failed.
-        estimator: "chaos" fits a sparse polynomial. "sobol" samples the function with SALib, and
-            "sobol_metamodel" samples the polynomial, as "sobol" does where there is no budget.
-        interactions: False fits main effects only, and samples no pairwise indices.
-        tolerance: The design grows until the fit misses no more than this share of any variance.
-        screen: First find the variables that matter, by halving groups. By default, above 40 variables.
-        delta: The threshold δ; by default the largest that ignores at most 1% of a variance.
-        seed, x0, f0, batch_size, folder, executor, progress: As for `minimize`.
-
-    Raises:
-        InputError: For a setting or a table that cannot be used.
-        EvaluationError: If the evaluations tell nothing: they fail, or too many variables matter.
-    """
-    estimation = SensitivityEstimator(estimator, interactions, tolerance, screen).check_settings()
-    decomposition = DecompositionRule(delta).check_settings()
-    start: InitialDesigns | None
-    if isinstance(source, str | os.PathLike) or hasattr(source, "columns"):
-        if budget is not None or x0 is not None:
-            raise InputError(
-                "A table cannot be evaluated further. Leave out budget and x0, or give a Problem."
-            )
-        problem, start = read_evaluations(source, objectives, variables, maximize)
-    elif any(names is not None for names in (objectives, variables, maximize)):
-        raise InputError(
-            "objectives, variables and maximize name a table's columns. Leave them out for a Problem."
-        )
-    else:
-        problem = as_problem(source)
-        start = InitialDesigns.of(problem, x0, f0)
-        refuse_unsuitable(problem, start if budget else None)
-    if budget is None:
-        if start is None or start.values is None:
-            raise InputError("Give a budget, or evaluations that are already paid for as x0 and f0.")
-        sensitivities = sensitivities_of(problem, start, estimation, seed)
-        return Analysis(
-            problem, sensitivities, decomposition, len(start.x), int(np.isnan(start.values).any(axis=1).sum())
-        )
-    unpaid = len(start.x) if start and start.values is None else 0
-    checks.whole("budget", budget, minimum=unpaid + estimation.least(Scaling(problem).space.dim))
-    strategy = SensitivityAnalysis(estimation)
-    options = {"batch_size": batch_size, "folder": folder, "executor": executor, "progress": progress}
-    run = minimize(problem, strategy, budget=budget, seed=seed, x0=x0, f0=f0, indicators=[], **options)  # type: ignore[arg-type]
-    if strategy.sensitivities is None:
-        limit = f" It cannot take on more than {MOST_VARIABLES} variables that matter."
-        raise EvaluationError(
-            f"The analysis learned nothing from {run.evaluations:,} evaluations ({run.failures:,} failed). "
-            f"Raise the budget.{limit if problem.n_var > MOST_VARIABLES else ''}"
-        )
-    return Analysis(problem, strategy.sensitivities, decomposition, run.evaluations, run.failures)
 
 
 @dataclass(frozen=True, eq=False)
@@ -294,7 +207,7 @@ class Analysis:
         return display.to_altair(sensitivity.interaction(x, y, effect, names))
 
     def summary(self) -> str:
-        """Two sentences: how the problem falls apart, and how far that can be trusted."""
+        """How the problem falls apart, how far that can be trusted, and how any file was read."""
         blocks, dropped = self._structure.blocks, self.dropped
         pieces = [
             f"{_some([self._responses[m] for m in block.responses])} on "
@@ -321,6 +234,7 @@ class Analysis:
         return (
             f"{self.problem.name} {', and '.join(clauses)}. At δ = {self.delta:.3g} at most "
             f"{self.ignored:.2%} of an objective's variance is ignored, and the analysis {trust}."
+            + "".join(f"\n{note}" for note in self.problem.notes)
         )
 
     def __repr__(self) -> str:

@@ -94,9 +94,9 @@ def read_evaluations(
     for name in raised:
         checks.choice("objective in maximize", name, results)
     if isinstance(table, str | os.PathLike):
-        title, (inputs, x, f) = Path(table).stem, _from_file(table, results, inputs)
+        title, (inputs, x, f, notes) = Path(table).stem, _from_file(table, results, inputs)
     else:
-        title, (inputs, x, f) = "table", _from_frame(table, results, inputs)
+        title, (inputs, x, f), notes = "table", _from_frame(table, results, inputs), []
     if not inputs or set(inputs) & set(results):
         raise InputError("The table needs columns of variables, and none of them may be an objective too.")
     problem = Problem(
@@ -108,6 +108,7 @@ def read_evaluations(
         variable_names=inputs,
         objective_names=results,
         name=title,
+        notes=notes,
     )
     return problem, InitialDesigns(x, f)
 
@@ -129,7 +130,9 @@ def _with_numbers(columns: Iterable[tuple[str, Iterable[str]]]) -> list[str]:
     return kept
 
 
-def _from_file(path: Any, results: list[str], inputs: list[str]) -> tuple[list[str], Floats, Floats]:
+def _from_file(
+    path: Any, results: list[str], inputs: list[str]
+) -> tuple[list[str], Floats, Floats, list[str]]:
     table = read_table(path, results + inputs)
     kept = set(Sheet.of(table).without(None))  # a row index is no variable
     outputs = [table.column(name) for name in results]
@@ -144,7 +147,8 @@ def _from_file(path: Any, results: list[str], inputs: list[str]) -> tuple[list[s
         raise InputError(
             f"{error} Mend the cell, or leave the column out by listing variables=[…]."
         ) from None
-    return inputs, x, table.numbers(outputs, blanks=True)
+    note = Sheet.of(table).account({"variables": columns, "objectives": outputs})
+    return inputs, x, table.numbers(outputs, blanks=True), [note]
 
 
 def _from_frame(frame: Any, results: list[str], inputs: list[str]) -> tuple[list[str], Floats, Floats]:

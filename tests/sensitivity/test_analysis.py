@@ -211,3 +211,11 @@ def test_charts_show_the_parts_of_the_function_in_the_users_terms():
         (rows,) = spec["datasets"].values()
         assert pd.DataFrame(rows).eval(expected).abs().max() < 1e-6 and rows[0]["x"] == -2
     assert all("a.b" in vl_convert.vegalite_to_svg(spec) for spec in specs)
+
+
+def test_a_row_index_is_no_variable_and_the_summary_says_so(tmp_path):
+    x = np.random.default_rng(0).random((40, 2))
+    rows = [f"{k},{a},{b},{a + 2 * b}\n" for k, (a, b) in enumerate(x)]
+    (tmp_path / "runs.csv").write_text("id,a,b,cost\n" + "".join(rows))
+    summary = hidimo.analyze(tmp_path / "runs.csv", objectives="cost").summary()
+    assert summary.endswith("variables: a, b; objectives: cost; left out: id.")
