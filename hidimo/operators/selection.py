@@ -23,7 +23,7 @@ def tournament(fitness: Floats, pairs: int, seed: np.uint64) -> Ints:
 
 def crowded_fitness(f: Floats, ranks: Ints) -> Floats:
     """NSGA-II's order as one number: the front, plus a fraction that falls with the crowding distance."""
-    return ranks + 0.5 / (1 + crowding(f, ranks, f.argsort(axis=0)))
+    return ranks + 0.5 / (1 + crowding(f, ranks, f.argsort(axis=0, kind="stable")))
 
 
 @njit(cache=True)

@@ -54,9 +54,9 @@ class Dask(Executor):
         local = None if self.address else self.workers or parallel or cores()
         resident = ResidentProblem(problem, self.timeout, self.retries, local)
         with self._client(local) as client:
-            client.register_plugin(resident)  # so the problem is sent once, also to workers that join later
             if not local:
                 client.register_plugin(removal_with(client.id, resident.name))
+            _register(client, resident)
             cluster = _Cluster(client, resident.name, problem, local)
             try:
                 yield cluster
@@ -160,6 +160,20 @@ class _Cluster(Workers):
         for first, measured in answers:
             deliver(first, measured)
         return Ended(job, seconds)
+
+
+def _register(client: Any, resident: Any) -> None:
+    """Send the problem once to every worker, also to those that join later."""
+    for attempt in range(_MOST_LOSSES, -1, -1):
+        try:
+            client.register_plugin(resident)
+            return
+        except OSError as error:  # a worker died just then
+            if not attempt:
+                raise _failed(error) from error
+            time.sleep(1)
+        except ImportError as error:
+            raise InputError(f"A Dask worker cannot load hidimo ({error}). Install it on the workers.") from None
 
 
 def _failed(error: BaseException) -> HidimoError:
