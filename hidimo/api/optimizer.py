@@ -128,7 +128,7 @@ class Optimizer:
     def observe(self, id: int | Trial, answer: Any) -> None:
         """Give a trial's answer, as the objective would return it for one point. None marks a failure.
 
-        Giving the same answer again changes nothing.
+        Giving the same answer again changes nothing. Values may follow a failure, and replace it.
 
         Raises:
             InputError, OrderError: For an unknown id, a wrong shape, or another answer than the trial has.
@@ -136,7 +136,7 @@ class Optimizer:
         measured = Measurements.of(self._problem, answer, None, "`observe` was given")
         with self._run.turn():
             ids = self._known(id)
-            self._run.answer(ids[self._run.are_news(ids, measured.values)], measured)
+            self._run.answer(ids[self._run.are_news(ids, measured)], measured)
 
     def add(self, x: Any, answer: Any) -> None:
         """Add a design that was never suggested, or several, as `x0` and `f0` would. It costs no budget."""

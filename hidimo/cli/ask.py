@@ -20,12 +20,16 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("folder", type=Path, help="of the run; a new one needs settings")
     parser.add_argument("count", nargs="?", help="how many designs (default: 1)")
     parser.add_argument("overrides", nargs="*", metavar="SETTING=VALUE", help="as for a run")
-    parser.add_argument("-o", "--output", type=Path, help="a new file (default: ask-FIRST-LAST.csv in the folder)")
+    parser.add_argument(
+        "-o", "--output", type=Path, help="a new file (default: ask-FIRST-LAST.csv in the folder)"
+    )
     parser.add_argument("--pending", action="store_true", help="list the unanswered designs, and no new ones")
     flags = parser.parse_intermixed_args(arguments)
     if flags.count and "=" in flags.count:
         flags.count, flags.overrides = None, [flags.count, *flags.overrides]
-    count = checks.whole("The count of designs", int(flags.count) if (flags.count or "").isdecimal() else flags.count or 1)
+    count = checks.whole(
+        "The count of designs", int(flags.count) if (flags.count or "").isdecimal() else flags.count or 1
+    )
     if flags.output and (flags.output.exists() or not flags.output.absolute().parent.is_dir()):
         raise InputError(f"{flags.output} exists already, or its folder does not. Name a new file.")
     run = laboratory.open_run(flags.folder, flags.overrides)
@@ -47,7 +51,9 @@ def main(arguments: list[str]) -> int:
         print("No designs are pending." if flags.pending else f"No designs: {why}.", file=sys.stderr)
         return 0 if flags.pending else 1
     text = laboratory.sheet_of(loop.plan.problem, ids, x)
-    path = flags.output or _unused(flags.folder, f"{'pending' if flags.pending else 'ask'}-{ids[0]}-{ids[-1]}")
+    path = flags.output or _unused(
+        flags.folder, f"{'pending' if flags.pending else 'ask'}-{ids[0]}-{ids[-1]}"
+    )
     write_text(path, "\ufeff" * (not text.isascii()) + text)  # Excel knows UTF-8 only by that mark
     if not (flags.output or sys.stdout.isatty()):
         print(text, end="")

@@ -15,6 +15,8 @@ hidimo optimises black-box functions with very many variables.
 
 usage: python -m hidimo [-m] [--config-dir FOLDER] [GROUP=OPTION …] [GROUP.SETTING=VALUE …]
        python -m hidimo resume FOLDER [evaluation.budget=N …]    go on with a run
+       python -m hidimo ask FOLDER N [SETTING=VALUE …]           write the next N designs as a CSV file
+       python -m hidimo tell FOLDER FILE                         take that file back, with its results
        python -m hidimo report FOLDER                            write the page and tables of a run or sweep
        python -m hidimo interact [problem=… …]                   choose a design block by block
        python -m hidimo notebooks [FOLDER]                       open the notebooks in JupyterLab
@@ -41,6 +43,8 @@ examples:
 # Each has a `main` that takes the rest of the arguments.
 _COMMANDS = {
     "report": "hidimo.cli.report",
+    "ask": "hidimo.cli.ask",
+    "tell": "hidimo.cli.tell",
     "interact": "hidimo.cli.interact",
     "notebooks": "hidimo.cli.notebooks",
 }

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hidimo.core.answers import OBJECTIVE, read_answers
-from hidimo.core.arrays import Flags, Floats
+from hidimo.core.arrays import Flags, Floats, Ints
 from hidimo.core.outcome import Outcome
 from hidimo.core.problem import Problem
 
@@ -30,11 +30,11 @@ class Measurements:
     seconds: float | None = None
     draws: tuple[str, ...] = ()
 
-    def rows(self, part: slice) -> "Measurements":
-        own = range(len(self.values))[part]
-        errors = {row - own.start: each for row, each in self.errors.items() if row in own}
-        outputs = {row - own.start: each for row, each in self.outputs.items() if row in own}
-        return Measurements(self.values[part], errors, outputs)
+    def rows(self, which: slice | Ints) -> "Measurements":
+        places = list(enumerate(np.arange(len(self.values))[which].tolist()))
+        errors = {k: self.errors[row] for k, row in places if row in self.errors}
+        outputs = {k: self.outputs[row] for k, row in places if row in self.outputs}
+        return Measurements(self.values[which], errors, outputs)
 
     @classmethod
     def failure(cls, problem: Problem, count: int, reason: str) -> "Measurements":

@@ -123,7 +123,9 @@ def _distinct(sheet: AnswerSheet, rows: Ints) -> Ints:
     return rows[first]
 
 
-def _new_designs(sheet: AnswerSheet, rows: Ints, measured: Measurements, history: History, run: ManualRun) -> Ints:
+def _new_designs(
+    sheet: AnswerSheet, rows: Ints, measured: Measurements, history: History, run: ManualRun
+) -> Ints:
     """The rows without an id that have not been added before."""
     problem, repair = run.session.plan.problem, run.session.plan.scaling.repair
     given = np.flatnonzero(history.given[: history.count]) if len(rows) else np.arange(0)
@@ -153,13 +155,17 @@ def _plan_from_python(folder: Path, config: dict[str, Any], overrides: Sequence[
     options = (job[key] for key in ("batch_size", "keep_points", "parallel", "allow_changes", "retry_failed"))
     strategy, settings = _method("strategy", job["strategy"], folder), EvaluationSettings(**job["evaluation"])
     plan = with_config(make_plan(problem, strategy, solver, settings, job["seed"], x0, f0, *options))
-    return replace(plan, config=plan.config | {"digest": plan.config["digest"] | {"x0": config["digest"]["x0"]}})
+    return replace(
+        plan, config=plan.config | {"digest": plan.config["digest"] | {"x0": config["digest"]["x0"]}}
+    )
 
 
 def _method(group: str, described: dict[str, Any], folder: Path) -> Any:
     settings = dict(described)
     if not (target := settings.pop("_target_", None)):
         if (name := settings.pop("name")) not in catalogue.options(group) or name == "pymoo":
-            raise FolderError(f"The run in {folder} has a {group} from Python, {name}. Use hidimo.Optimizer on it.")
+            raise FolderError(
+                f"The run in {folder} has a {group} from Python, {name}. Use hidimo.Optimizer on it."
+            )
         target = catalogue.entry(group, name)["_target_"]
     return pkgutil.resolve_name(target)(**settings)

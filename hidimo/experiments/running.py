@@ -89,12 +89,12 @@ def changed(stored: dict[str, Any], overrides: Sequence[str]) -> dict[str, Any]:
     """A folder's settings with these overrides, and with the settings that later releases have added."""
     job = copy.deepcopy(defaults.top_level()) | stored
     for group in ("strategy", "solver"):
-        if (name := job["names"][group]) in catalogue.options(group):
+        if (name := job.get("names", {}).get(group)) in catalogue.options(group):
             job[group] = catalogue.entry(group, name) | job[group]
     with composing.plain_errors():
         for override in OverridesParser.create().parse_overrides([quoted(each) for each in overrides]):
             _change(job, override.key_or_group, override.value())
-    if not Path(job["workdir"]["path"]).is_dir():
+    if "workdir" in job and not Path(job["workdir"]["path"]).is_dir():
         job["workdir"]["path"] = str(Path.cwd())
     return job
 
@@ -106,8 +106,10 @@ def how_to_resume(folder: Path) -> str:
 def _change(job: dict[str, Any], key: str, value: Any) -> None:
     if key in ("executor", "strategy", "solver"):
         job[key] = dict(catalogue.entry(key, checks.choice(key, value, catalogue.options(key))))
-        if key in job["names"]:
+        if key in job.get("names", ()):
             job["names"][key] = value
+        if key == "solver" and "default_solver" in job:
+            job["default_solver"] = False
     elif key in flattened(job):
         *parents, last = key.split(".")
         for parent in parents:

@@ -79,7 +79,11 @@ class Runs:
 
     def _remember(self, settings: Settings, result: Result) -> None:
         with self._lock:
-            while self._seen and sum(each.x.nbytes for each in self._seen.values()) > _MOST_BYTES:
+            while (
+                self._seen
+                and sum(each.x.nbytes + each.details.trials.store.size for each in self._seen.values())
+                > _MOST_BYTES
+            ):
                 del self._seen[next(iter(self._seen))]
             self._seen[frozenset(overrides(settings))] = result
 

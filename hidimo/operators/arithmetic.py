@@ -57,11 +57,19 @@ def _dot_of_blocks(typing: Any, left: Any, right: Any, blocks: Any) -> Any:
     return left.dtype(left, right, types.intp), generate
 
 
-@njit(cache=True)
 def exp(x: Floats) -> Floats:
+    return _exp(x.ravel()).reshape(x.shape) if x.size else x
+
+
+def log(x: Floats) -> Floats:
+    return _log(x.ravel()).reshape(x.shape) if x.size else x
+
+
+@njit(cache=True)
+def _exp(x: Floats) -> Floats:
     return np.exp(x)
 
 
 @njit(cache=True)
-def log(x: Floats) -> Floats:
+def _log(x: Floats) -> Floats:
     return np.log(x)

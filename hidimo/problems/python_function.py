@@ -13,18 +13,18 @@ from hidimo.problems.variable_table import with_variables
 
 
 def function(
-    objective: str | Callable[..., Any],
+    objective: str | Callable[..., Any] | None,
     variables: str | os.PathLike[str] | Mapping[str, Any] | None = None,
     **settings: Any,
 ) -> Problem:
     """A problem whose objective is imported, from the current folder too.
 
     Args:
-        objective: Such as "wing.simulate", for the function `simulate` in `wing.py`.
+        objective: Such as "wing.simulate", for the function `simulate` in `wing.py`. None for ask and tell.
         variables: A table of the variables (see `read_variables`), or a dict of them as for `Problem`.
         settings: The other arguments of `Problem`.
     """
-    found = objective if callable(objective) else _imported(str(objective))
+    found = objective if objective is None or callable(objective) else _imported(str(objective))
     return Problem(found, **with_variables(variables, settings))
 
 

@@ -40,7 +40,9 @@ def run_page(result: RunData) -> str:
         learned=run_figures.learned_figures(result),
         answers=[_answer(result, int(row)) for row in shown],
         answers_remark=f"{len(shown)} of {len(result.answers)}, along the front" * thinned,
-        failures=wording.failure_kinds(result)[:10],
+        failures=[
+            (*kind, wording.failed_design(result, kind.first)) for kind in wording.failure_kinds(result)[:10]
+        ],
         tables=[*_designs(result), *_indicators(result), *_records(result)],
         settings=yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)[:20_000] if settings else "",
     )

@@ -1,7 +1,11 @@
 """What the summary and the page both say about a run."""
 
+from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
+from hidimo.core.errors import FolderError
 from hidimo.evaluation.scoring import HIGHER_IS_BETTER
 from hidimo.runtime.run_data import RunData
 
@@ -15,6 +19,7 @@ _ENDINGS = {
     "error": "ended by an error",
     "running": "not ended",
 }
+_SHOWN = 30
 _HEADLINE = ("hypervolume", "normalized_hypervolume", "log_hypervolume_difference", "igd")
 
 
@@ -72,6 +77,24 @@ def missing_points(run: RunData) -> str:
     if not (count := run.details.points_not_kept):
         return ""
     return f"{count:,} trials are kept without their points; keep_points stores all, however quick or large"
+
+
+def failed_design(run: RunData, evaluation: int) -> str:
+    """The first variables of the design of a failed evaluation; empty if its point is not kept."""
+    try:
+        history = run.details.trials
+    except FolderError:
+        return ""
+    x = history.points(np.flatnonzero(~history.given[: history.count])[evaluation : evaluation + 1])
+    if not len(x) or np.isnan(x).any():
+        return ""
+    cells = [
+        (name, column[0]) for name, column in islice(run.details.labels.variable_columns(x).items(), _SHOWN)
+    ]
+    text = ", ".join(
+        f"{name} = {cell:.6g}" if isinstance(cell, float) else f"{name} = {cell}" for name, cell in cells
+    )
+    return text + ", …" * (x.shape[1] > _SHOWN)
 
 
 def duration(seconds: float) -> str:

@@ -16,6 +16,7 @@ from hidimo.runtime.history.trials import COMPLETE, FAILED, PENDING, WAITING, sp
 from hidimo.runtime.loop import Loop
 from hidimo.runtime.plan import Plan
 from hidimo.runtime.session import Session
+from hidimo.runtime.storage import problem_file
 from hidimo.runtime.storage.folder import RunFolder
 
 _SAME = 1e-9  # a spreadsheet may round what it saves again
@@ -31,6 +32,8 @@ class ManualRun:
             self.session = Session(plan, self._folder)
             if self.session.loop.status != "running":
                 self.session.save()
+            if self._folder and "workdir" not in plan.config:
+                problem_file.write(plan.problem, self._folder.path)
         self._in_order = self._broken = False
 
     @contextmanager
@@ -120,28 +123,28 @@ class ManualRun:
         session.save_if_due(eager=True)
         return ids, x
 
-    def are_news(self, ids: Ints, values: Floats) -> Flags:
-        """Which of these answers are for unanswered trials. The others must repeat what is known."""
+    def are_news(self, ids: Ints, measured: Measurements) -> Flags:
+        """Which answers are new, or mend a failure. The others must repeat what is known."""
         history = self.session.loop.history
-        answered = np.isin(history.status[ids], (COMPLETE, FAILED))
-        same = np.isclose(history.values[ids], values, rtol=_SAME, atol=0, equal_nan=True).all(axis=1)
-        for trial in ids[answered & ~same][:1]:
-            had = (
-                "failed"
-                if history.status[trial] == FAILED
-                else f"the values {history.values[trial].tolist()}"
-            )
+        failing = np.isin(np.arange(len(ids)), list(measured.errors))
+        status = history.status[ids]
+        answered = (status == COMPLETE) | ((status == FAILED) & (failing | history.given[ids]))
+        same = np.isclose(history.values[ids], measured.values, _SAME, 0, equal_nan=True).all(axis=1)
+        # The file in which a trial had failed may be told again after the trial was repeated.
+        for trial in ids[answered & ~same & ~failing][:1]:
             raise OrderError(
-                f"Trial {trial} already has {had}, and an answer cannot be changed. "
-                "Give a new measurement as a design of its own."
+                f"Trial {trial} already has the values {history.values[trial].tolist()}, which cannot be "
+                "changed. Add a new measurement as a design of your own."
             )
         return ~answered
 
     def answer(self, ids: Ints, measured: Measurements) -> None:
-        """Take the answers of unanswered trials, one row for each."""
+        """Take the answers of unanswered or failed trials, one row for each."""
         if not len(ids):
             return
         loop, now = self.session.loop, time.time()
+        if len(failed := ids[loop.history.status[ids] == FAILED]):
+            loop.commit({"kind": "reopened", "ids": failed.tolist()})
         for span in spans(ids):
             part = measured.rows(span)
             if since := loop.history.asked_at.get(int(ids[span.start])):
@@ -189,7 +192,7 @@ class ManualRun:
 
     def _is_behind(self) -> bool:
         journal = self.session.loop.journal
-        return journal is not None and journal.has_more()
+        return journal is not None and (journal.has_more() or journal.is_replaced())
 
     def _locked(self) -> AbstractContextManager[None]:
         return self._folder.locked(briefly=True) if self._folder else nullcontext()

@@ -11,6 +11,7 @@ from hidimo.core import checks
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.problem import Problem
 from hidimo.core.space import Space
+from hidimo.operators import arithmetic
 from hidimo.operators.categories import OneHot
 from hidimo.runtime.unbounded import Unbounded
 
@@ -41,7 +42,7 @@ class Scaling:
         log[self._wide] = False
         self._logs = np.flatnonzero(log)
         self._width = upper - lower + self._discrete
-        self._log_width = np.log(upper[log] + self._discrete[log]) - np.log(lower[log])
+        self._log_width = arithmetic.log(upper[log] + self._discrete[log]) - arithmetic.log(lower[log])
         self._anchor = np.clip(0.0, lower, upper)
         self._zero = self._unit(self._anchor[None])[0]
         self._alike = not (
@@ -120,7 +121,7 @@ class Scaling:
     def _unit(self, x: Floats) -> Floats:
         centred, logs = x + 0.5 * self._discrete, self._logs
         u = (centred - self._lower) / np.maximum(self._width, 1e-300)
-        u[:, logs] = (np.log(centred[:, logs]) - np.log(self._lower[logs])) / np.maximum(
+        u[:, logs] = (arithmetic.log(centred[:, logs]) - arithmetic.log(self._lower[logs])) / np.maximum(
             self._log_width, 1e-300
         )
         if len(self._wide):
@@ -145,7 +146,7 @@ class Scaling:
 
     def _exponential(self, u: Floats) -> Floats:
         lower, upper = self._lower[self._logs], self._upper[self._logs]
-        x = np.where(u > 0, np.exp(np.log(lower) + np.minimum(u, 1) * self._log_width), lower)
+        x = np.where(u > 0, arithmetic.exp(arithmetic.log(lower) + np.minimum(u, 1) * self._log_width), lower)
         x = np.where(self._discrete[self._logs], np.floor(x), x)
         return np.where(u >= 1, upper, np.clip(x, lower, upper))
 

@@ -54,6 +54,7 @@ class Session:
     def catch_up(self, anew: bool = False) -> None:
         """Follow what other processes have journalled. `anew` replays it all, as after an interruption."""
         assert self.folder and self.loop.journal
+        anew = anew or self.loop.journal.is_replaced()
         records = [] if anew else list(self.loop.journal.read())
         if not anew and not any(each["kind"] in ("settings", "restart") for each in records):
             with suppress(DivergedError):

@@ -53,7 +53,7 @@ def read_answer_sheet(path: FilePath, problem: Problem) -> AnswerSheet:
     own, answers = table.column(id_column(problem)), [table.column(name) for name in results]
     columns = {j: found for j, name in enumerate(variables) if (found := table.find(name)) is not None}
     used = {own, *answers, *columns.values()}
-    others = [k for k, name in enumerate(table.header or ()) if k not in used and name]
+    others = [(k, name) for k, name in enumerate(table.header or ()) if k not in used and name]
     if len(set(answers) | set(columns.values())) < len(answers) + len(columns):
         raise InputError(f"{path} has one column for a variable and a result. Give them different names.")
 
@@ -68,9 +68,10 @@ def read_answer_sheet(path: FilePath, problem: Problem) -> AnswerSheet:
         values = replace(table, rows=cells).numbers(answers, blanks=True)
     except InputError as error:
         raise InputError(f"{error} A result is a number, `failed`, `abandoned`, or empty.") from None
-    outputs = [{table.header[k]: _output(table, row, k) for k in others if cells[row][k]} for row in range(len(cells))]  # type: ignore[index]
+    outputs = [{name: _output(table, row, k) for k, name in others if row[k]} for row in table.rows]
+    marks = np.asarray(failed.any(axis=1)), np.asarray(abandoned.any(axis=1))
     x = _designs(table, problem, columns)
-    return AnswerSheet(_ids(table, own), x, values, failed.any(1), abandoned.any(1), outputs, table, columns)
+    return AnswerSheet(_ids(table, own), x, values, *marks, outputs, table, columns)
 
 
 def agrees(shown: Floats, exact: Floats) -> Flags:
@@ -102,8 +103,8 @@ def _designs(table: Table, problem: Problem, columns: dict[int, int]) -> Floats:
     return x
 
 
-def _output(table: Table, row: int, column: int) -> Any:
-    cell = table.rows[row][column]
+def _output(table: Table, row: list[str], column: int) -> Any:
+    cell = row[column]
     try:
         return numerals.parse(cell, numerals.decimal_mark(table.texts(column)) or ".")
     except ValueError:

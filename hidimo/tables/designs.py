@@ -49,7 +49,7 @@ def read_designs(data: Any, problem: Problem) -> Designs:
     x = np.empty((len(sheet.rows), problem.n_var))
     x[:, numeric] = sheet.numbers([columns[j] for j in numeric])
     for j, own in options.items():
-        x[:, j] = _positions(sheet.texts(columns[j]), own, named or is_table_file(data))
+        x[:, j] = positions(sheet.texts(columns[j]), own, named or is_table_file(data))
     for row, j in np.argwhere(problem.discrete & (x != x.round()))[:1]:
         raise sheet.error(row, columns[j], "is not a whole number")
     given = named and not all(sheet.find(name) in (None, *columns) for name in results)
@@ -111,7 +111,7 @@ def _columns(record: Mapping[str, Any], problem: Problem) -> dict[str, np.ndarra
     return columns
 
 
-def _positions(texts: list[str], options: Sequence[Any], named: bool) -> list[float]:
+def positions(texts: list[str], options: Sequence[Any], named: bool) -> list[float]:
     """Find each text among the options: as it is, as a number, or in another letter case."""
     spellings = [labels.text_of(option) for option in options]
 

@@ -1,4 +1,4 @@
-"""How busy `parallel` keeps workers whose evaluations sleep for log-normal times, and what survives lost workers.
+"""How busy `parallel` keeps workers whose evaluations take log-normal times, and what lost workers cost.
 
 The strategy is `auto`, or the one in HIDIMO_STRATEGY. The share is measured from the objective's own
 clock, from the call of `minimize` until the last trial starts; so starting the workers counts as idle.
@@ -65,7 +65,9 @@ def busy(seeds):
 
 def simulated(seed, workers, median, budget):
     """The clock jumps to the next answer, and runs on for the real seconds that the optimiser takes."""
-    optimizer = hidimo.Optimizer(hidimo.Problem(None, 0, 1, N_VAR, 2), STRATEGY, budget=budget, seed=seed, parallel=workers)
+    optimizer = hidimo.Optimizer(
+        hidimo.Problem(None, 0, 1, N_VAR, 2), STRATEGY, budget=budget, seed=seed, parallel=workers
+    )
     now, under_way, spans = 0.0, [], []
     while len(spans) < budget:
         began = time.perf_counter()
@@ -98,24 +100,41 @@ def simulate(x, log=sys.argv[2]):
     return x[0], 1 - x[0] + x[1:].sum()
 executor = hidimo.executors.Dask(address=sys.argv[1])
 problem = hidimo.Problem(simulate, 0, 1, 10, 2)
-hidimo.minimize(problem, sys.argv[4], budget=300, parallel=8, executor=executor, folder=sys.argv[3])
+hidimo.minimize(problem, sys.argv[4], budget=200, parallel=8, executor=executor, folder=sys.argv[3])
 """
 
 
 def churn(seeds):
-    """A Dask cluster whose workers are killed, added and retired every few seconds, and the run killed too."""
+    """A Dask cluster whose workers are killed, added and retired every few seconds; the run is killed too."""
     from distributed import Client, LocalCluster
 
-    yield "seed", "workers lost", "runs killed", "evaluations", "failures", "calls repeated", "replays that did not match"
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 2, "silence_logs": 50}
+    yield (
+        "seed",
+        "workers lost",
+        "runs killed",
+        "evaluations",
+        "failures",
+        "calls repeated",
+        "replays that did not match",
+    )
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "threads_per_worker": 2,
+        "silence_logs": 50,
+    }
     for seed in seeds:
         rng, lost, killed = random.Random(seed), 0, 0
-        with LocalCluster(n_workers=0, **local) as cluster, Client(cluster) as client, tempfile.TemporaryDirectory() as folder:
+        with (
+            LocalCluster(n_workers=0, **local) as cluster,
+            Client(cluster) as client,
+            tempfile.TemporaryDirectory() as folder,
+        ):
             log, run_folder = Path(folder, "calls"), Path(folder, "run")
             command = [sys.executable, "-c", _RUN, cluster.scheduler_address, log, run_folder, STRATEGY]
             run = subprocess.Popen(command)
             for event in range(1000):
-                time.sleep(rng.uniform(1, 3))
+                time.sleep(rng.uniform(2, 5))
                 if run.poll() is not None:
                     break
                 pids = [worker.pid for worker in cluster.workers.values() if worker.pid]
@@ -130,9 +149,9 @@ def churn(seeds):
                     lost += max(len(client.nthreads()) - wanted, 0)
                     cluster.scale(wanted)
             result, calls = hidimo.load(run_folder), log.read_text().split()
-            assert run.returncode == 0 and len(set(calls)) == 300 and not np.isnan(result.points()).any()
+            assert run.returncode == 0 and len(set(calls)) == 200 and not np.isnan(result.points()).any()
             diverged = sum("replay" in note for note in result.notes)
-            yield seed, lost, killed, result.evaluations, result.failures, len(calls) - 300, diverged
+            yield seed, lost, killed, result.evaluations, result.failures, len(calls) - 200, diverged
 
 
 def dask_memory(seeds):

@@ -173,7 +173,9 @@ def _register(client: Any, resident: Any) -> None:
                 raise _failed(error) from error
             time.sleep(1)
         except ImportError as error:
-            raise InputError(f"A Dask worker cannot load hidimo ({error}). Install it on the workers.") from None
+            raise InputError(
+                f"A Dask worker cannot load hidimo ({error}). Install it on the workers."
+            ) from None
 
 
 def _failed(error: BaseException) -> HidimoError:

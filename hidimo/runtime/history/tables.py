@@ -15,13 +15,12 @@ def trial_columns(history: History, labels: Labels, with_points: bool = False) -
     errors = np.full(history.count, None)
     for each, reason in history.errors.items():
         errors[each] = reason.strip().rpartition("\n")[2]
-    stages = np.array(list(history.stages.values()), object)
     own = {
         "id": ids,
         "status": np.array(STATUSES, object)[history.status[ids]],
         "error": errors,
         "seconds": history.seconds[ids],
-        "stage": stages[np.searchsorted(list(history.stages), ids, "right") - 1],
+        "stage": history.stage_of(ids),
     }
     return joined(
         {name: own.pop(name) for name in ("id", "status")},

@@ -90,6 +90,10 @@ class History:
     def having(self, *statuses: int) -> Ints:
         return np.flatnonzero(np.isin(self.status[: self.count], statuses))
 
+    def stage_of(self, ids: Ints) -> np.ndarray:
+        names = np.array(list(self.stages.values()), object)
+        return names[np.searchsorted(list(self.stages), ids, "right") - 1]
+
     def unanswered(self) -> Ints:
         return self.having(WAITING, PENDING) if self.outstanding else np.arange(0)
 

@@ -61,19 +61,22 @@ class RunFolder:
 
         Only a session's `first` opening may start the folder afresh, or change its settings.
         """
-        journal, found = self.journal(), []
+        journal = self.journal()
         records = list(journal.read()) if journal.path.exists() else self._refuse_strangers()
         if records:
             results.check_version(records[0].get("format_version"), self.path)
             self._refuse_newer_result()
         elif self.has_result():
             raise FolderError(f"{journal.path} is empty. Restore it from a backup, or use another folder.")
-        if first and (self._gave_up() or not any(map(_is_progress, records))):
-            journal, records = self._start_afresh(plan)
-        else:
-            stored = next(each["config"] for each in reversed(records) if "config" in each)
-            if found := changes(stored, plan.config, plan.defaulted):
-                self._refuse_changes(records[0], stored, plan, found, allowed=first and plan.allow_changes)
+        if not records and not first:
+            raise FolderError(f"The run in {self.path} is gone. Make a new Optimizer on it.")
+        stored: Record = next((each["config"] for each in reversed(records) if "config" in each), {})
+        found = changes(stored, plan.config, plan.defaulted) if records else []
+        idle = (found or not records) and not any(map(_is_progress, records))
+        if first and (idle or self._gave_up()):
+            (journal, records), found = self._start_afresh(plan), []
+        elif found:
+            self._refuse_changes(records[0], stored, plan, found, allowed=first and plan.allow_changes)
         if first:
             with optional():
                 write_text(self.path / "config.yaml", yaml.safe_dump(plan.config, sort_keys=False))

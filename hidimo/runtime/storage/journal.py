@@ -43,6 +43,7 @@ class Journal:
         self.path, self.arrays = folder / JOURNAL, ArrayFile(folder / ARRAYS)
         self.size = self._lines = 0
         self._synced = time.monotonic()
+        self._header = b""
 
     def read(self) -> Iterator[Record]:
         """A last line that was torn by a crash is left out."""
@@ -61,16 +62,24 @@ class Journal:
                 except ValueError:
                     record = None
                 if not (torn := not (isinstance(record, dict) and "kind" in record)):
+                    self._header = self._header if self.size else line
                     self.size += len(line)
                     self._lines += 1
                     yield record
 
+    def is_replaced(self) -> bool:
+        """Whether another process has started the file anew."""
+        return self._line_at(0) != self._header
+
     def has_more(self) -> bool:
         """Whether another process has added a record. A torn line is none."""
+        return self._line_at(self.size).endswith(b"\n")
+
+    def _line_at(self, offset: int) -> bytes:
         try:
             with self.path.open("rb") as file:
-                file.seek(self.size)
-                return file.readline().endswith(b"\n")
+                file.seek(offset)
+                return file.readline()
         except OSError as error:
             raise FolderError(f"Cannot read {self.path}: {error.strerror}.") from error
 

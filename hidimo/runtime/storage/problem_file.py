@@ -1,4 +1,4 @@
-"""A problem without its objective, as a file, so that the command line can ask and tell in any Optimizer's folder."""
+"""A problem without its objective, so that the command line can ask and tell in an Optimizer's folder."""
 
 import json
 import math
@@ -52,7 +52,8 @@ def _variables(problem: Problem) -> dict[str, Any]:
         kind = np.select(kinds, ["categorical", "binary", "integer"], "real")
         bounds = {"lower": _bound(problem.lower), "upper": _bound(problem.upper)}
         return bounds | {"kind": kind, "log": problem.log, "variable_names": problem.variable_names}
-    variables, options = {}, (options for _, _, options in Labels.of(problem).choices)
+    variables: dict[str, Any] = {}
+    options = (options for _, _, options in Labels.of(problem).choices)
     for name, each in problem.variables.by_name.items():
         if isinstance(each, Choice):
             variables[name] = {"choices": next(options), "size": each.size}

@@ -48,7 +48,7 @@ class Transfers:
             return
         self._credit -= count
         arrivals = self._rng.exponential(size=len(self._targets)) / shares[self._targets]
-        for pair in arrivals.argsort()[:count]:
+        for pair in arrivals.argsort(kind="stable")[:count]:
             source, target = self._forms[self._sources[pair]], self._forms[self._targets[pair]]
             (p, p_outcome), (t, t_outcome) = source.members(), target.members()
             if paired := min(len(p), len(t)):
