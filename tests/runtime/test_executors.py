@@ -1,6 +1,8 @@
 """Real threads, processes and a real Dask cluster on 127.0.0.1."""
 
+import contextlib
 import os
+import random
 import signal
 import subprocess
 import sys
@@ -144,3 +146,41 @@ def test_an_objective_with_a_pool_of_its_own_works_under_a_timeout(method, tmp_p
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=200)
     assert (done.stdout, done.stderr) == ("0\n", "")
+
+
+@pytest.fixture
+def many(monkeypatch):
+    """Three workers are then many, and are forked by a server."""
+    monkeypatch.setattr("hidimo.runtime.executors.worker.cores", lambda: 1)
+    return Processes(workers=3, timeout=2)
+
+
+@pytest.mark.filterwarnings("error")
+def test_forked_workers_draw_apart_and_tell_how_they_ended(many):
+    def objective(x):
+        if x[0] > 0.8:
+            os._exit(3)
+        return {"f0": np.random.random(), "f1": random.random(), "parent": os.getppid()}  # noqa: NPY002
+
+    result = solve(objective, many, budget=30)
+    sound = result.trials[result.trials.status == "complete"]
+    assert result.failures == (result.points()[:, 0] > 0.8).sum() > 0
+    assert result.errors.reason.str.contains("exit code 3").all()
+    assert sound.f0.is_unique and sound.f1.is_unique
+    (server,) = set(sound.parent)
+    assert server != os.getpid() and gone(int(server))
+
+
+def test_a_run_outlasts_the_server_that_forks_its_workers(many, tmp_path):
+    def objective(x):
+        with contextlib.suppress(FileExistsError):
+            (tmp_path / "once").mkdir()
+            (tmp_path / "pid").write_text(str(os.getpid()))
+            time.sleep(0.2)
+            os.kill(os.getppid(), signal.SIGKILL)
+            time.sleep(60)
+        return x[:2]
+
+    result = solve(objective, many, budget=40)
+    assert result.failures == 1 and "Timeout" in result.errors.reason[0]
+    assert gone(int((tmp_path / "pid").read_text()))

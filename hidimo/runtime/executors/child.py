@@ -45,7 +45,8 @@ def serve(descriptor: int) -> None:
         )
     loaded = gc.get_objects()
     _restore_main(loaded, script)
-    generators = _GeneratorWatch(loaded)
+    # A fork server has hidden the global generators from the collector.
+    generators = _GeneratorWatch([*loaded, np.random.get_bit_generator(), random.getstate.__self__])  # type: ignore[attr-defined]
     del loaded
     connection.send(None)
     while True:
@@ -76,7 +77,8 @@ class _GeneratorWatch:
     """
 
     def __init__(self, loaded: list[Any]) -> None:
-        found = [each for each in loaded if issubclass(type(each), np.random.BitGenerator | random.Random)]
+        kinds = np.random.BitGenerator | random.Random
+        found = {each for each in loaded if issubclass(type(each), kinds)}
         self._unused = [(each, _fingerprint(each)) for each in found if type(each) is not random.SystemRandom]
         self._calls = 0
 

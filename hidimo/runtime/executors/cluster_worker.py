@@ -2,6 +2,7 @@
 
 import queue
 import uuid
+from contextlib import ExitStack
 from typing import Any
 
 from distributed import SchedulerPlugin, WorkerPlugin, get_worker
@@ -11,7 +12,7 @@ from hidimo.core.problem import Problem
 from hidimo.runtime.executors.base import ClosedError, Job
 from hidimo.runtime.executors.calls import carry_out
 from hidimo.runtime.executors.local import cores
-from hidimo.runtime.executors.worker import Worker, packed
+from hidimo.runtime.executors.worker import Worker, packed, worker_processes
 
 # A job's answers with their first ids, and its seconds; None for those if it was not carried out.
 Report = tuple[list[tuple[int, Measurements]], float | None]
@@ -25,18 +26,20 @@ class ResidentProblem(WorkerPlugin):
         # Only a child loads the user's code; failures need no more of the problem than its shape.
         shape = Problem(None, 0, 1, 1, problem.n_obj, n_con=problem.n_con, vectorized=problem.vectorized)
         shape.after_kill = problem.after_kill
-        self._arguments = (shape, packed(problem), timeout, children and max(cores() // children, 1))
+        self._shape, self._payload, self._timeout = shape, packed(problem), timeout
         self._retries, self._count = retries, children
+        self._threads = children and max(cores() // children, 1)
 
     def setup(self, worker: Any) -> None:
-        self._children = [Worker(*self._arguments) for _ in range(self._count or worker.state.nthreads)]
+        count = self._count or worker.state.nthreads
+        children = worker_processes(self._shape, self._payload, count, self._timeout, self._threads)
+        self._open = ExitStack()
         self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
-        for child in self._children:
+        for child in self._open.enter_context(children):
             self._idle.put(child)
 
     def teardown(self, worker: Any) -> None:
-        for child in self._children:
-            child.close()
+        self._open.close()
 
     def evaluate(self, job: Job) -> Report:
         child, answers = self._idle.get(), []

@@ -4,7 +4,7 @@ import os
 import queue
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 
@@ -122,8 +122,7 @@ def _callers(problem: Problem, count: int, timeout: float | None, apart: bool) -
         with no_orphans():
             yield [partial(calls, problem)] * count
         return
-    from hidimo.runtime.executors.worker import Worker, packed
+    from hidimo.runtime.executors.worker import packed, worker_processes
 
-    payload, threads = packed(problem), max(cores() // count, 1)
-    with ExitStack() as stack:
-        yield [stack.enter_context(closing(Worker(problem, payload, timeout, threads))) for _ in range(count)]
+    with worker_processes(problem, packed(problem), count, timeout, max(cores() // count, 1)) as workers:
+        yield list(workers)

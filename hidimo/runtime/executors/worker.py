@@ -1,17 +1,15 @@
 """A child process that holds the problem and calls its objective. Unlike a thread, it can be ended.
 
-It is a fresh interpreter, not a fork, and never imports the user's main script, so scripts need no
+It is no fork of the user's process, and never imports the user's main script, so scripts need no
 `if __name__ == "__main__"` guard. The problem arrives by cloudpickle, which carries closures.
 """
 
-import os
 import signal
-import socket
-import subprocess
 import sys
 import threading
 import time
 from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -21,13 +19,11 @@ from hidimo.core.errors import HidimoError, InputError
 from hidimo.core.measurements import Measurements
 from hidimo.core.problem import Problem
 from hidimo.runtime.executors.base import ClosedError, Job
+from hidimo.runtime.executors.launchers import ForkingLauncher, Launcher, socket_pair
+from hidimo.runtime.executors.local import cores
 from hidimo.runtime.executors.orphans import kill_family
 
-_BOOT = (
-    f"import sys; sys.path[:] = sys.argv[2:]; from {__package__}.child import serve; serve(int(sys.argv[1]))"
-)
 _STARTS = 3  # a process that somebody ends while it starts is started again
-_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def packed(problem: Problem) -> bytes:
@@ -43,15 +39,9 @@ def packed(problem: Problem) -> bytes:
 class Worker:
     """A child process, started on demand and again after a timeout or a crash. Not thread-safe."""
 
-    def __init__(
-        self, problem: Problem, payload: bytes, timeout: float | None, threads: int | None = None
-    ) -> None:
-        if os.name != "posix":
-            raise InputError(
-                "Worker processes need Linux, macOS or WSL. Use executor=threads without a timeout."
-            )
-        self._problem, self._payload, self._timeout, self._threads = problem, payload, timeout, threads
-        self._process: subprocess.Popen[bytes] | None = None
+    def __init__(self, problem: Problem, payload: bytes, timeout: float | None, launcher: Launcher) -> None:
+        self._problem, self._payload, self._timeout, self._launcher = problem, payload, timeout, launcher
+        self._pid: int | None = None
         self._closed = False
         self._guard = threading.Lock()
 
@@ -80,29 +70,23 @@ class Worker:
 
     def start(self, starts: int = _STARTS) -> None:
         """Returns once the problem is loaded, so that starting counts against no timeout."""
-        if self._process and self._process.poll() is None:
+        if self._pid and not self._connection.poll():  # an idle worker sends nothing, unless it has died
             return
         self._end()
-        ours, theirs = socket.socketpair()
-        limits = dict.fromkeys(_THREAD_SETTINGS, str(self._threads)) if self._threads else {}
-        with self._guard, theirs:
-            self._connection = Connection(ours.detach())
-            if self._closed:
-                raise ClosedError
-            self._process = subprocess.Popen(
-                [sys.executable, "-c", _BOOT, str(theirs.fileno()), *sys.path],
-                stdin=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                env={**limits, **os.environ},
-                start_new_session=True,  # a group of its own: Ctrl-C spares it, and its children end with it
-            )
         try:
+            ours, theirs = socket_pair()
+            with self._guard, theirs:
+                self._connection = Connection(ours.detach())
+                if self._closed:
+                    raise ClosedError
+                self._pid = self._launcher.launch(theirs)
             self._connection.send_bytes(self._payload)
             self._receive()
         except (EOFError, OSError):
             code = self._end()
-            if not self._closed and (starts == 1 or code not in (-signal.SIGTERM, -signal.SIGKILL)):
-                raise HidimoError(f"A worker process died as it started (exit code {code}).") from None
+            if not self._closed and (starts == 1 or code not in (None, -signal.SIGTERM, -signal.SIGKILL)):
+                cause = "" if code is None else f" (exit code {code})"
+                raise HidimoError(f"A worker process died as it started{cause}.") from None
             self.start(starts - 1)
 
     def close(self) -> None:
@@ -117,10 +101,22 @@ class Worker:
 
     def _end(self) -> int | None:
         with self._guard:
-            process, self._process = self._process, None
-            if process is None:
+            pid, self._pid = self._pid, None
+            if pid is None:
                 return None
-            kill_family(process.pid, group=True)
+            kill_family(pid, group=True)
             if self._problem.after_kill:
-                self._problem.after_kill(process.pid)
-            return process.wait()
+                self._problem.after_kill(pid)
+            return self._launcher.exit_code(pid)
+
+
+@contextmanager
+def worker_processes(
+    problem: Problem, payload: bytes, count: int, timeout: float | None, threads: int | None
+) -> Iterator[list[Worker]]:
+    """So many workers of the packed problem, whose libraries may each use so many threads."""
+    # Interpreters that share a core start one after another. A fork is unsafe on macOS.
+    kind = ForkingLauncher if count > 2 * cores() and sys.platform == "linux" else Launcher
+    with ExitStack() as stack:
+        launcher = stack.enter_context(closing(kind(threads)))
+        yield [stack.enter_context(closing(Worker(problem, payload, timeout, launcher))) for _ in range(count)]
