@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from traceback import format_exception
 from typing import Any
 
 import numpy as np
@@ -118,22 +119,26 @@ class Optimizer:
     def suggest(self, count: int = 1) -> list[Trial]:
         """At most `count` new trials, whatever others are pending.
 
-        There are fewer, or none, when the budget is all handed out, and while the method waits for answers:
-        those of `x0`, or the rest of a round if it works in rounds.
+        There are fewer, or none, when the budget is all handed out, and while a method that works in
+        rounds waits for the answers of `x0` or of its round.
         """
         count = checks.whole("count", count)
         with self._run.turn() as loop:
             return trials_of(loop.plan, *self._run.suggest(count))
 
     def observe(self, id: int | Trial, answer: Any) -> None:
-        """Give a trial's answer, as the objective would return it for one point. None marks a failure.
+        """Give a trial's answer, as the objective would return it for one point.
 
-        Giving the same answer again changes nothing. Values may follow a failure, and replace it.
+        None marks a failure, and so does an exception, which is kept as its reason. Values may follow a
+        failure, and replace it. Giving the same answer again changes nothing.
 
         Raises:
             InputError, OrderError: For an unknown id, a wrong shape, or another answer than the trial has.
         """
-        measured = Measurements.of(self._problem, answer, None, "`observe` was given")
+        if isinstance(answer, Exception):
+            measured = Measurements.failure(self._problem, 1, "".join(format_exception(answer)).strip())
+        else:
+            measured = Measurements.of(self._problem, answer, None, "`observe` was given")
         with self._run.turn():
             ids = self._known(id)
             self._run.answer(ids[self._run.are_news(ids, measured)], measured)

@@ -45,7 +45,7 @@ class SweepJob:
     def __call__(self, cores: int | None = None) -> str | None:
         """Run or resume, on at most so many cores. Returns the line of its error, if any."""
         job = {**self.job, "display": {"progress": False, "page": False}}
-        if cores and job["executor"].get("workers", 0) is None:
+        if cores and job["executor"].get("workers", 0) is None and not job.get("parallel"):
             job["executor"] = {**job["executor"], "workers": cores}
         try:
             (self.folder / sweep_folder.ERROR).unlink(missing_ok=True)

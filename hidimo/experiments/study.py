@@ -17,7 +17,7 @@ from hidimo.reports.comparison import Comparison
 from hidimo.reports.run_matrix import RunMatrix, pick
 from hidimo.reports.study_page import caveats, study_page
 from hidimo.reports.study_runs import StudyRun
-from hidimo.runtime.storage.files import write_text
+from hidimo.runtime.storage.files import optional, write_text
 
 if TYPE_CHECKING:
     import altair as alt
@@ -144,7 +144,8 @@ class Study:
         table = compare(indicator)
         write_text(path, study_page(self._title, self._layout, compare, indicator))
         for suffix, text in ((".csv", table.csv()), (".md", table.markdown()), (".tex", table.latex())):
-            write_text(path.with_suffix(suffix), text)
+            with optional():
+                write_text(path.with_suffix(suffix), text)
         return path
 
     def __len__(self) -> int:

@@ -44,19 +44,26 @@ class Driver:
         """`should_stop` is asked after each batch, or in a stream after each answer."""
         loop, dispatcher = self._loop, self._dispatcher
         while loop.status == "running":
-            if loop.streaming or not dispatcher.load:
+            if self._streams or not dispatcher.load:
                 self._refill()
             before = self._history.evaluations
             if dispatcher.load:
                 self._step()
             if self._history.streak:
                 self._check_streak()
-            if loop.streaming or not dispatcher.load or loop.out_of_time():
+            if self._streams or not dispatcher.load or loop.out_of_time():
                 loop.proceed()
                 if self._history.evaluations > before and should_stop() and loop.status == "running":
                     loop.status = "stopped"
         self._drain()
         self._report()
+
+    @property
+    def _streams(self) -> bool:
+        """Whether the search is a stream, or the trials that come before one are under way."""
+        if self._loop.search is None:
+            return bool(self._plan.parallel and self._history.outstanding) and self._session.can_stream
+        return self._loop.streaming
 
     def _refill(self) -> None:
         """Queue the trials left from earlier; else a round's next block, or what a stream's workers lack."""
@@ -67,6 +74,10 @@ class Driver:
                     return
                 ids, self._backlog = self._backlog[:free], self._backlog[free:]
                 self._queue(*session.with_points(ids))
+            elif loop.search is None and self._plan.parallel and self._streams:
+                self._backlog = session.start_or_fill(self._plan.parallel, free)
+                if loop.search is None and not len(self._backlog):
+                    return
             elif loop.search is None:
                 session.start(self._plan.parallel)
             elif not self._queue(*loop.suggest(free)):
@@ -75,13 +86,15 @@ class Driver:
                         f"{self._plan.strategy_name} suggested nothing, and waits for nothing."
                     )
                 return
-            if not loop.streaming and dispatcher.load:
+            if not self._streams and dispatcher.load:
                 return
+            if not self._workers.in_turn:
+                dispatcher.send_queued()  # so that these do not wait while more are worked out
 
     def _most_under_way(self) -> int:
-        if not self._loop.streaming:
+        if not self._streams:
             return self._loop.block
-        return min(self._loop.task.parallel, self._plan.batch_size or 2**62)
+        return min(self._plan.parallel or self._loop.task.parallel, self._plan.batch_size or 2**62)
 
     def _queue(self, ids: Ints, x: Floats) -> bool:
         for span in spans(ids):
@@ -181,5 +194,6 @@ class Driver:
         usage.evaluations = history.evaluations - self._before[0]
         usage.busy = history.call_seconds - self._before[1]
         if usage.evaluations > 0 and usage.available:
-            summary = usage.summary(self._plan, self._loop.streaming, self._workers.apart)
+            can_stream = self._loop.streaming or self._session.can_stream
+            summary = usage.summary(self._plan, can_stream, self._workers.apart)
             self._loop.commit({"kind": "usage", **summary})

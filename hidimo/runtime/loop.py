@@ -72,7 +72,7 @@ class Loop:
 
     def commit(self, record: Record) -> None:
         """Make something happen other than a suggestion or an answer."""
-        self._write(record)
+        self._write_in_turn(record)
         self.follow(record)
 
     def addition(self, x: Floats, measured: Measurements | None, stage: str) -> Record:
@@ -99,8 +99,7 @@ class Loop:
             if len(x) and (block := self._keeper.write(first, x, codes, expand)):
                 record["points"] = block
                 self._keeper.export(first, x)
-            with self._lock:
-                self._write(record | {"unseen": len(self._arrived)} if self._arrived else record)
+            self._write_in_turn(record)
             self.history.apply(record)
         return np.arange(first, first + len(x)), x
 
@@ -309,6 +308,11 @@ class Loop:
         if self.journal:
             with self.atomic, self._lock:
                 self.journal.append(record)
+
+    def _write_in_turn(self, record: Record) -> None:
+        """Write a record that takes effect before the answers that are journalled and not yet learned."""
+        with self.atomic, self._lock:
+            self._write(record | {"unseen": len(self._arrived)} if self._arrived else record)
 
     def _on_target(self) -> bool:
         settings, problem = self.plan.settings, self.plan.problem

@@ -113,12 +113,14 @@ class ManualRun:
         ids, x = session.with_points(
             waiting[: max(min(count, loop.task.budget - history.evaluations - out), 0)]
         )
-        # A search starts from the values of x0, so it waits for those.
-        if loop.search is None and not (history.stage == "x0" and history.outstanding):
-            session.start(self._plan.parallel or max(out + count, 1))
+        parts = [(ids, x)]
+        while loop.search is None and (short := count - sum(len(ids) for ids, _ in parts)):
+            if not len(near := session.start_or_fill(self._plan.parallel or out + count, short)):
+                break
+            parts.append(session.with_points(near))
         if loop.search:
-            more_ids, more = self._new(count - len(ids))
-            ids, x = np.concatenate([ids, more_ids]), np.vstack([x, more])
+            parts.append(self._new(count - sum(len(ids) for ids, _ in parts)))
+        ids, x = _joined(parts)
         self._hand_out(ids, together=False)
         session.save_if_due(eager=True)
         return ids, x
@@ -171,7 +173,7 @@ class ManualRun:
         parts = [self.session.loop.suggest(count)]
         while len(parts[-1][0]) and (count := count - len(parts[-1][0])):
             parts.append(self.session.loop.suggest(count))
-        return np.concatenate([ids for ids, _ in parts]), np.vstack([x for _, x in parts])
+        return _joined(parts)
 
     def _hand_out(self, ids: Ints, together: bool) -> None:
         if len(ids):
@@ -196,3 +198,7 @@ class ManualRun:
 
     def _locked(self) -> AbstractContextManager[None]:
         return self._folder.locked(briefly=True) if self._folder else nullcontext()
+
+
+def _joined(parts: list[tuple[Ints, Floats]]) -> tuple[Ints, Floats]:
+    return np.concatenate([ids for ids, _ in parts]), np.vstack([x for _, x in parts])

@@ -3,6 +3,7 @@
 import time
 import warnings
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.errors import FolderError, HidimoError
 from hidimo.core.strategy import Task
+from hidimo.runtime import neighbours
 from hidimo.runtime.clock import Clock
 from hidimo.runtime.findings import findings
 from hidimo.runtime.history.trials import FAILED, History, digests
@@ -34,7 +36,6 @@ class Session:
     def __init__(self, plan: Plan, folder: RunFolder | None) -> None:
         self.plan, self.folder, self.clock = plan, folder, Clock()
         self._saved_at, self._save_seconds = time.monotonic(), 0.0
-        self._streams: bool | None = None
         if folder:
             self._resume(folder, first=True)
         else:
@@ -62,18 +63,38 @@ class Session:
                 return
         self._resume(self.folder, first=False)
 
+    @cached_property
+    def can_stream(self) -> bool:
+        plan = self.plan
+        task = Task(plan.scaling.space, np.random.default_rng(0), plan.settings.budget)
+        return stream_of(plan, task) is not None
+
     def start(self, parallel: int | None) -> None:
         self.loop.commit({"kind": "start", "parallel": parallel})
 
+    def start_or_fill(self, parallel: int, count: int) -> Ints:
+        """Start the search, unless it waits for `x0`. Then return at most `count` new trials near that.
+
+        A stream waits only until it has `parallel` answers. A method in rounds waits for all, and gets none.
+        """
+        loop, history = self.loop, self.loop.history
+        ids = history.unanswered()
+        first, awaited = history.count, ids[history.stage_of(ids) == "x0"]
+        if len(awaited) and not (self.can_stream and (count := min(count, loop.room, loop.block)) > 0):
+            return awaited[:0]
+        if len(awaited := awaited[history.usable(awaited)]) and history.count - len(ids) < parallel:
+            x = neighbours.neighbours(self.plan, history, history.points(awaited), count)
+            if len(x):
+                loop.commit(loop.addition(x, None, neighbours.STAGE))
+                return np.arange(first, history.count)
+        self.start(parallel)
+        return awaited[:0]
+
     def prefer_stream(self) -> None:
         """End a search in rounds if its method can stream, so that the next start does."""
-        loop, plan = self.loop, self.plan
-        if loop.search and not loop.streaming and loop.status == "running":
-            if self._streams is None:
-                trial_task = Task(plan.scaling.space, np.random.default_rng(0), loop.task.budget)
-                self._streams = stream_of(plan, trial_task) is not None
-            if self._streams:
-                self._restart(loop.history, "it was asked to stream", loop, RunData(**self.findings()))
+        loop = self.loop
+        if loop.search and not loop.streaming and loop.status == "running" and self.can_stream:
+            self._restart(loop.history, "it was asked to stream", loop, RunData(**self.findings()))
 
     def with_points(self, ids: Ints) -> tuple[Ints, Floats]:
         """Unanswered trials with their points. One whose point is lost is given up."""

@@ -59,9 +59,13 @@ def test_misuse_changes_nothing(tmp_path):
 
 def test_x0_is_handed_out_first_and_suggest_may_follow_ask(tmp_path):
     optimizer = study(None, x0=[[0.5, 1], [0.25, 2]], batch_size=3)
-    assert [trial.params["ribs"] for trial in optimizer.suggest(3)] == [1, 2]
-    optimizer.observe(1, 1.0), optimizer.observe(0, 2.0)
-    assert len(optimizer.suggest(5)) == 3
+    assert [trial.params["ribs"] for trial in optimizer.suggest(3)][:2] == [1, 2]
+    optimizer.observe(1, 1.0), optimizer.observe(0, OSError("no mesh"))
+    assert len(optimizer.suggest(5)) == 2
+    trials = optimizer.result().trials
+    assert trials.stage.tolist() == ["x0", "x0", "near x0", "none", "none"]
+    assert trials.error[0] == "OSError: no mesh"
+    assert len(study(None, "ga", x0=[0.5, 1]).suggest(3)) == 1  # a method in rounds waits
     mixed = study(tmp_path, batch_size=4)
     mixed.tell(mixed.ask().sum(axis=1))
     x = mixed.ask()

@@ -1,6 +1,7 @@
 """What the benchmarks share. Run one as `python -m tests.benchmarks.NAME [PART …] [--seeds N]`."""
 
 import argparse
+import inspect
 import os
 import time
 from pathlib import Path
@@ -34,16 +35,22 @@ def markdown(header, rows):
     return "\n".join([line(header), "|" + "---|" * len(header), *map(line, rows)])
 
 
-def main(*parts, seeds=5):
-    """Run the parts named on the command line, or all. A part takes seeds, and yields a header and rows."""
+def main(*parts, seeds=5, **options):
+    """Run the parts named on the command line, or all. A part takes seeds, and yields a header and rows.
+
+    Each of the `options` is a flag with its default, which goes to the parts that have such an argument.
+    """
     by_name = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(by_name))
     parser.add_argument("--seeds", type=int, default=seeds)
+    for name, default in options.items():
+        parser.add_argument(f"--{name}", type=str if default is None else type(default), default=default)
     arguments = parser.parse_args()
     for name in arguments.parts or by_name:
         print(f"\n## {name}\n", flush=True)
-        rows = by_name[name](range(arguments.seeds))
+        taken = options.keys() & inspect.signature(by_name[name]).parameters.keys()
+        rows = by_name[name](range(arguments.seeds), **{key: getattr(arguments, key) for key in taken})
         header = next(rows)
         print(markdown(header, []), flush=True)
         for row in rows:

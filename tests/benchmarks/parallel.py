@@ -1,7 +1,7 @@
 """How busy `parallel` keeps workers whose evaluations take log-normal times, and what lost workers cost.
 
-The strategy is `auto`, or the one in HIDIMO_STRATEGY. The share is measured from the objective's own
-clock, from the call of `minimize` until the last trial starts; so starting the workers counts as idle.
+`--strategy` and `--solver` name the method. The share is measured from the objective's own clock, from
+the call of `minimize` until the last trial starts; so starting the workers counts as idle.
 """
 
 import heapq
@@ -20,7 +20,6 @@ import numpy as np
 
 import hidimo
 
-STRATEGY = os.environ.get("HIDIMO_STRATEGY", "auto")
 N_VAR, SPREAD = 200, 0.5
 
 
@@ -38,10 +37,10 @@ def busy_share(spans, workers, began):
     return float((np.minimum(ends, starts.max()) - starts).sum() / (workers * (starts.max() - began)))
 
 
-def busy(seeds):
-    """32 workers, 1,000 evaluations of about 2 s."""
+def busy(seeds, strategy, solver, executors, workers, seconds, budget):
+    """Real workers that sleep: by default 32 of them, and 1,000 evaluations of about 2 s."""
     yield "executor", "median share", "least", "the summary's, whole run", "wall seconds"
-    for executor in ("threads", "processes", "dask"):
+    for executor in executors.split(","):
         figures = []
         for seed in seeds:
             with tempfile.TemporaryDirectory() as folder:
@@ -49,24 +48,24 @@ def busy(seeds):
 
                 def simulate(x, log=log):
                     start = time.time()
-                    time.sleep(duration(hidimo.trial_seed(), 2))
+                    time.sleep(duration(hidimo.trial_seed(), seconds))
                     with log.open("a") as file:
                         file.write(f"{start} {time.time()}\n")
                     return values(x)
 
                 problem, began = hidimo.Problem(simulate, 0, 1, N_VAR, 2), time.time()
-                settings = {"executor": executor, "parallel": 32, "folder": Path(folder, "run")}
-                result = hidimo.minimize(problem, STRATEGY, budget=1000, seed=seed, **settings)
-                share = busy_share(np.loadtxt(log), 32, began)
+                settings = {"executor": executor, "parallel": workers, "folder": Path(folder, "run")}
+                result = hidimo.minimize(problem, strategy, solver, budget=budget, seed=seed, **settings)
+                share = busy_share(np.loadtxt(log), workers, began)
                 figures.append([share, result.details.usage["busy"], time.time() - began])
         median = np.median(figures, axis=0).tolist()
         yield executor, median[0], min(share for share, _, _ in figures), *median[1:]
 
 
-def simulated(seed, workers, median, budget):
+def simulated(method, seed, workers, median, budget):
     """The clock jumps to the next answer, and runs on for the real seconds that the optimiser takes."""
     optimizer = hidimo.Optimizer(
-        hidimo.Problem(None, 0, 1, N_VAR, 2), STRATEGY, budget=budget, seed=seed, parallel=workers
+        hidimo.Problem(None, 0, 1, N_VAR, 2), *method, budget=budget, seed=seed, parallel=workers
     )
     now, under_way, spans = 0.0, [], []
     while len(spans) < budget:
@@ -83,11 +82,11 @@ def simulated(seed, workers, median, budget):
     return busy_share(spans, workers, 0.0)
 
 
-def many(seeds):
+def many(seeds, strategy, solver):
     """On a simulated clock."""
     yield "workers", "median seconds", "evaluations", "median share", "least"
     for workers, median, budget in ((32, 2, 1000), (256, 60, 4000)):
-        shares = [simulated(seed, workers, median, budget) for seed in seeds]
+        shares = [simulated((strategy, solver), seed, workers, median, budget) for seed in seeds]
         yield workers, median, budget, float(np.median(shares)), min(shares)
 
 
@@ -100,11 +99,11 @@ def simulate(x, log=sys.argv[2]):
     return x[0], 1 - x[0] + x[1:].sum()
 executor = hidimo.executors.Dask(address=sys.argv[1])
 problem = hidimo.Problem(simulate, 0, 1, 10, 2)
-hidimo.minimize(problem, sys.argv[4], budget=200, parallel=8, executor=executor, folder=sys.argv[3])
+hidimo.minimize(problem, *sys.argv[4:], budget=200, parallel=8, executor=executor, folder=sys.argv[3])
 """
 
 
-def churn(seeds):
+def churn(seeds, strategy, solver):
     """A Dask cluster whose workers are killed, added and retired every few seconds; the run is killed too."""
     from distributed import Client, LocalCluster
 
@@ -131,7 +130,8 @@ def churn(seeds):
             tempfile.TemporaryDirectory() as folder,
         ):
             log, run_folder = Path(folder, "calls"), Path(folder, "run")
-            command = [sys.executable, "-c", _RUN, cluster.scheduler_address, log, run_folder, STRATEGY]
+            command = [sys.executable, "-c", _RUN, cluster.scheduler_address, log, run_folder, strategy]
+            command += [solver] if solver else []
             run = subprocess.Popen(command)
             for event in range(1000):
                 time.sleep(rng.uniform(2, 5))
@@ -168,4 +168,6 @@ def dask_memory(seeds):
 
 
 if __name__ == "__main__":
-    harness.main(busy, many, churn, dask_memory)
+    method = {"strategy": "auto", "solver": None}
+    sizes = {"executors": "threads,processes,dask", "workers": 32, "seconds": 2.0, "budget": 1000}
+    harness.main(busy, many, churn, dask_memory, **method, **sizes)

@@ -12,6 +12,7 @@ import pytest
 import hidimo
 from hidimo.experiments import composing, sweeping
 from hidimo.experiments.grid import Grid
+from hidimo.experiments.launching import SweepJob
 
 SMALL = ("problem=zdt1", "problem.n_var=30", "evaluation.budget=120", "display.page=false")
 
@@ -169,6 +170,19 @@ def test_a_launcher_survives_a_dead_process_and_limits_threads(launcher, tmp_pat
     assert "crash" in study.runs.error[0]
     assert (tmp_path / "threads-works").read_text() == "1 1"
     assert np.array_equal(study.result(1).f, hidimo.run(*MINE, config_dir="conf").f)
+
+
+def test_parallel_is_not_cut_to_the_cores_of_a_run(tmp_path):
+    job = Grid([*SMALL, "strategy=none", "executor=threads", "parallel=5"], []).runs[0].job
+    assert SweepJob(job, tmp_path / "run")(cores=1) is None
+    assert hidimo.load(tmp_path / "run").details.usage["workers"] == 5
+
+
+def test_a_table_that_cannot_be_replaced_does_not_end_the_sweep(tmp_path):
+    (tmp_path / "s" / "report.csv").mkdir(parents=True)
+    with pytest.warns(UserWarning, match="report.csv"):
+        hidimo.sweep(*SMALL[:3], "strategy=none", folder="s")
+    assert (tmp_path / "s" / "report.tex").exists()
 
 
 def test_slurm_gets_one_array_with_the_settings_given(tmp_path, monkeypatch):

@@ -156,6 +156,28 @@ def test_another_method_or_other_bounds_must_be_asked_for(tmp_path):
     assert hidimo.minimize(narrow, Watcher(), budget=240, folder=tmp_path).notes == second.notes
 
 
+def test_stored_trials_are_never_read_under_other_labels(tmp_path):
+    def solve(options=("al", "ti"), variables="ab", objectives="fg", budget=20):
+        described = {name: hidimo.Real(0, 1) for name in variables} | {"alloy": hidimo.Choice(list(options))}
+        problem = Problem(
+            lambda p: {"f": p["a"], "g": p["b"]}, variables=described, objective_names=[*objectives]
+        )
+        return hidimo.minimize(problem, "none", budget=budget, folder=tmp_path, allow_changes=True)
+
+    first = solve()
+    for change in (
+        {"options": ["ti", "al"]},
+        {"options": ["al", "fe"]},
+        {"variables": "ba"},
+        {"objectives": "gf"},
+    ):
+        with pytest.raises(FolderError, match=r"Keep .*trials\.csv as x0"):
+            solve(**change)
+    more = solve(["al", "ti", "fe"], budget=60)
+    np.testing.assert_array_equal(more.points()[:20], first.points())
+    assert more.points()[:, 2].max() == 2
+
+
 @pytest.mark.parametrize("parallel", [None, 3])
 def test_a_memo_gives_back_its_arrays_bit_for_bit_and_is_not_computed_again(parallel, tmp_path):
     computed, recalled = [], []

@@ -6,6 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint
 
 import hidimo
 from hidimo import Optimizer, Problem
@@ -53,7 +54,8 @@ def test_a_resumed_stream_is_exact(solver, n_obj, tmp_path):
     assert not rest.notes and len(np.unique(whole.points()[50:], axis=0)) == 10
 
 
-def test_a_slow_call_holds_nobody_up_and_no_more_are_under_way_than_asked():
+@pytest.mark.parametrize("x0", [None, [0.5] * 3])
+def test_a_slow_call_holds_nobody_up_and_no_more_are_under_way_than_asked(x0, tmp_path):
     lock, others_done, state = threading.Lock(), threading.Event(), {"now": 0, "most": 0, "calls": 0}
 
     def objective(x):
@@ -67,8 +69,35 @@ def test_a_slow_call_holds_nobody_up_and_no_more_are_under_way_than_asked():
             state["now"] -= 1
         return x[:2] if waited else None
 
-    result = hidimo.minimize(Problem(objective, 0, 1, 3, 2), "none", Nsga2(10), budget=60, parallel=4)
+    problem, settings = Problem(objective, 0, 1, 3, 2), {"parallel": 4, "x0": x0, "folder": tmp_path}
+    result = hidimo.minimize(problem, "none", Nsga2(10), budget=60, **settings)
     assert (result.failures, state["calls"], state["most"]) == (0, 60, 4)
+    assert not hidimo.minimize(problem, "none", Nsga2(10), budget=61, **settings).notes
+
+
+def test_designs_near_x0_fill_the_workers_and_keep_to_the_description():
+    variables = {"share": hidimo.Real(0, 1, size=20), "alloy": hidimo.Choice(["al", "ti", "steel"])}
+    rule = LinearConstraint([1] * 20 + [0], ub=10.2)
+    problem, x0 = Problem(None, variables=variables, known_constraints=[rule]), [0.5] * 20 + [1]
+    optimizer = Optimizer(problem, "remo", "de", budget=50, x0=np.array(x0))
+    x = np.array([trial.x for trial in optimizer.suggest(16)])
+    assert x[0].tolist() == x0 and len(np.unique(x, axis=0)) == 16
+    assert (x[:, :20].sum(axis=1) <= 10.2 + 1e-9).all() and (np.median(abs(x - x0), axis=1) < 0.1).all()
+    optimizer.observe(0, 1.0)
+    optimizer.suggest()
+    assert optimizer.result().trials.stage.tolist() == ["x0", *["near x0"] * 15, "remo"]
+
+
+def test_a_point_is_sent_while_the_next_is_worked_out():
+    started = threading.Event()
+
+    class OneByOne(Nsga2):
+        def suggest(self, count, pending):
+            assert not len(pending) or started.wait(20)
+            return super().suggest(1, pending)
+
+    problem = Problem(lambda x: started.set() or x[:2], 0, 1, 3, 2)
+    assert hidimo.minimize(problem, "none", OneByOne(), budget=9, parallel=4).evaluations == 9
 
 
 def test_answers_that_arrive_during_a_long_step_are_journalled_at_once_and_replayed_in_order(tmp_path):
@@ -139,7 +168,8 @@ def test_the_executor_fits_the_objective():
 @pytest.mark.parametrize(
     ("seconds", "settings", "advice"),
     [
-        (0.03, {"executor": Threads(workers=8)}, "Set parallel=8"),
+        (0.03, {"executor": Threads(workers=8)}, "with parallel=8"),
+        (0.03, {"executor": Threads(workers=8), "solver": RandomSearch(2)}, "Set parallel=8"),
         (0.03, {"executor": "threads", "parallel": 8}, "Raise solver.population"),
         (0.03, {"executor": Threads(workers=8), "batch_size": 1}, "batch_size allows fewer"),
         (0, {"executor": Processes(workers=1)}, "too little for processes"),
@@ -147,8 +177,13 @@ def test_the_executor_fits_the_objective():
 )
 def test_the_summary_says_why_workers_were_idle(seconds, settings, advice, tmp_path):
     problem = Problem(lambda x: time.sleep(seconds) or x[0], 0, 1, 2)
-    hidimo.minimize(problem, "none", hidimo.solvers.Ga(2), budget=12, folder=tmp_path, **settings)
+    settings = {"solver": hidimo.solvers.Ga(2), "folder": tmp_path} | settings
+    hidimo.minimize(problem, "none", budget=12, **settings)
     assert advice in hidimo.load(tmp_path).summary()
+    assert (
+        "busy"
+        not in hidimo.minimize(problem, "none", budget=13, **settings | {"executor": "serial"}).summary()
+    )
 
 
 def test_workers_that_draw_alike_get_a_warning_and_trial_seeds_mend_it():

@@ -39,6 +39,8 @@ def packed(problem: Problem) -> bytes:
 class Worker:
     """A child process, started on demand and again after a timeout or a crash. Not thread-safe."""
 
+    _connection: Connection
+
     def __init__(self, problem: Problem, payload: bytes, timeout: float | None, launcher: Launcher) -> None:
         self._problem, self._payload, self._timeout, self._launcher = problem, payload, timeout, launcher
         self._pid: int | None = None
@@ -119,4 +121,6 @@ def worker_processes(
     kind = ForkingLauncher if count > 2 * cores() and sys.platform == "linux" else Launcher
     with ExitStack() as stack:
         launcher = stack.enter_context(closing(kind(threads)))
-        yield [stack.enter_context(closing(Worker(problem, payload, timeout, launcher))) for _ in range(count)]
+        yield [
+            stack.enter_context(closing(Worker(problem, payload, timeout, launcher))) for _ in range(count)
+        ]

@@ -43,6 +43,20 @@ class Labels:
     def variable_names(self, n_var: int) -> list[str]:
         return self.variables or [f"x{j}" for j in range(n_var)]
 
+    def misreading(self, stored: "Labels") -> str | None:
+        """What these labels would get wrong about trials that are stored by position under others."""
+        for kind in ("variables", "objectives", "constraints"):
+            old, new = getattr(stored, kind) or [], getattr(self, kind) or []
+            places = {name: k for k, name in enumerate(new)} if old != new else {}
+            for name in (name for k, name in enumerate(old) if places.get(name, k) != k):
+                return f"has its {kind} in another order: {name!r:.40} has moved. Keep their order"
+        options = {(start, stop): each for start, stop, each in self.choices}
+        for start, stop, old in stored.choices:
+            if options.get((start, stop), [])[: len(old)] != old:
+                name = stored.variable_names(stop)[start]
+                return f"has the options {old!r:.80} for {name}. Keep those, and add new ones at the end"
+        return None
+
     def variable_columns(self, x: Floats) -> Columns:
         """A column for each variable, in which a `Choice` has its options and not their positions."""
         columns = list(x.T)

@@ -196,6 +196,7 @@ class History:
         late = int((self.status[first:stop] == ABANDONED).sum()) if self._abandoned else 0
         self.outstanding -= count - late
         self.evaluations += count
+        self.latest.pop("usage", None)  # that was of an earlier call
         self._fill(record, first, stop)
         self.elapsed = record["clock"]
         self.clock[first:stop] = self.elapsed[0]

@@ -11,6 +11,7 @@ import yaml
 from filelock import FileLock, Timeout
 
 from hidimo.core.errors import FolderError
+from hidimo.runtime.history.labels import Labels
 from hidimo.runtime.plan import Plan
 from hidimo.runtime.storage import results, version1
 from hidimo.runtime.storage.changes import changes, in_words, option
@@ -72,11 +73,22 @@ class RunFolder:
             raise FolderError(f"The run in {self.path} is gone. Make a new Optimizer on it.")
         stored: Record = next((each["config"] for each in reversed(records) if "config" in each), {})
         found = changes(stored, plan.config, plan.defaulted) if records else []
-        idle = (found or not records) and not any(map(_is_progress, records))
+        labels = results.read_labels(self.path) if first and records else None
+        misread = labels and Labels.of(plan.problem).misreading(labels)
+        idle = (found or misread or not records) and not any(map(_is_progress, records))
         if first and (idle or self._gave_up()):
             (journal, records), found = self._start_afresh(plan), []
-        elif found:
-            self._refuse_changes(records[0], stored, plan, found, allowed=first and plan.allow_changes)
+        elif found or misread:
+            self._refuse_another_problem(records[0], stored, plan)
+            if misread:
+                raise FolderError(
+                    f"The run in {self.path} {misread}; or use another folder, with its trials.csv as x0."
+                )
+            if not (first and plan.allow_changes):
+                raise FolderError(
+                    f"{self.path} holds a run that differs in {in_words(found)}. Use another folder, or set "
+                    "allow_changes to go on from its evaluations."
+                )
         if first:
             with optional():
                 write_text(self.path / "config.yaml", yaml.safe_dump(plan.config, sort_keys=False))
@@ -122,9 +134,7 @@ class RunFolder:
             )
         return []
 
-    def _refuse_changes(
-        self, header: Record, stored: dict[str, Any], plan: Plan, found: list[str], allowed: bool
-    ) -> None:
+    def _refuse_another_problem(self, header: Record, stored: dict[str, Any], plan: Plan) -> None:
         old, new = header.get("shape"), _shape(plan)
         if old is None:  # version 1 has it only in the result
             with suppress(FolderError):
@@ -138,11 +148,6 @@ class RunFolder:
         before, now = option(stored, "problem"), option(plan.config, "problem")
         if before and now and before != now:
             raise FolderError(f"{self.path} holds a run of another problem, {before}. Use another folder.")
-        if not allowed:
-            raise FolderError(
-                f"{self.path} holds a run that differs in {in_words(found)}. Use another folder, or set "
-                "allow_changes to go on from its evaluations."
-            )
 
 
 def _is_progress(record: Record) -> bool:

@@ -107,7 +107,7 @@ class Journal:
 
 
 def in_order_of_learning(records: Iterable[Record]) -> list[Record]:
-    """Move each suggestion ahead of the answers that arrived while it was being worked out."""
+    """Move each record ahead of the answers that arrived while it was being worked out."""
     ordered: list[Record] = []
     for record in records:
         place, unseen = len(ordered), record.get("unseen", 0)

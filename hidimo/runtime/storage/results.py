@@ -127,13 +127,7 @@ def read(folder: Path) -> dict[str, Any]:
             arrays = dict(file)
         point, origin, volume = (details["reference"][key] for key in ("point", "origin", "volume"))
         n_var, n_obj, n_con = (arrays[name].shape[1] for name in "xfg")
-        labels = Labels(
-            details["variable_names"],
-            summary["objective_names"],
-            details.get("constraint_names", [f"g{k}" for k in range(n_con)]),
-            details.get("choices", []),
-            Equalities(**details.get("equalities", {})),
-        )
+        labels = _labels(summary, details, n_con)
         validation.check_lengths(labels, summary["maximize"], n_var, n_obj, n_con)
         fields = {
             **{name: summary[name] for name in _SUMMARY},
@@ -169,6 +163,24 @@ def read(folder: Path) -> dict[str, Any]:
     if _is_behind(summary, folder):
         bring_up_to_date(fields)
     return fields
+
+
+def read_labels(folder: Path) -> Labels | None:
+    """The names under which a folder's trials were last saved, unless those files are damaged."""
+    try:
+        return _labels(read_summary(folder), json.loads((folder / "details.json").read_bytes()), 0)
+    except (FolderError, OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def _labels(summary: dict[str, Any], details: dict[str, Any], n_con: int) -> Labels:
+    return Labels(
+        details["variable_names"],
+        summary["objective_names"],
+        details.get("constraint_names", [f"g{k}" for k in range(n_con)]),
+        details.get("choices", []),
+        Equalities(**details.get("equalities", {})),
+    )
 
 
 def _is_behind(summary: dict[str, Any], folder: Path) -> bool:
