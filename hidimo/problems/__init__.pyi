@@ -1,3 +1,6 @@
+from .adapters.bocode_suite import bocode as bocode
+from .adapters.coco_suite import coco as coco
+from .adapters.gymnasium_policy import gymnasium as gymnasium
 from .adapters.pymoo_problem import from_pymoo as from_pymoo
 from .applications.communities import community_detection as community_detection
 from .applications.critical import critical_nodes as critical_nodes

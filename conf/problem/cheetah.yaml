@@ -1,0 +1,3 @@
+# A running robot: 102 weights.
+_target_: hidimo.problems.gymnasium
+name: HalfCheetah-v5

@@ -1,0 +1,3 @@
+# Weighted satisfiability: 60 bits.
+_target_: hidimo.problems.bocode
+name: MaxSAT
