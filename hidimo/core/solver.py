@@ -82,6 +82,14 @@ class Asynchronous(Injectable, Protocol):
 
 
 @runtime_checkable
+class Modelling(Injectable, Protocol):
+    """A solver with a model, which learns from failures too, and says how much each variable matters."""
+
+    def importances(self) -> tuple[Floats, Floats] | None:
+        """Shares, (outputs, dim), and each output's R² on points not yet seen; NaN where it cannot say."""
+
+
+@runtime_checkable
 class Populated(Protocol):
     """A solver that shows its population."""
 

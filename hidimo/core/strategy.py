@@ -9,7 +9,7 @@ import numpy as np
 
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.outcome import Outcome
-from hidimo.core.solver import Injectable, Memo, Solver, without_memo
+from hidimo.core.solver import Injectable, Memo, Modelling, Solver, without_memo
 from hidimo.core.space import Encoded, Points, Space
 
 Search = Generator[Points, Outcome, None]
@@ -29,6 +29,8 @@ class Task:
             for. Beyond 10,000 trials or 256 MiB, the best of them.
         failed: The points of the failed trials from before this search, which are not in `known`.
         stage: A name for what the strategy is doing, which `result.trials` shows; by default its own.
+        conclude: Called whenever a result is made. A strategy may set it to a function that brings its
+            records, notes and nomination up to date, and that changes nothing of what comes next.
     """
 
     space: Space
@@ -44,6 +46,7 @@ class Task:
     parallel: int = 1
     failed: Floats | None = None
     stage: str = ""
+    conclude: Callable[[], None] = lambda: None
 
     @property
     def remaining(self) -> int:
@@ -57,8 +60,8 @@ class Task:
     def record(self, table: str, **row: Any) -> None:
         """Add a row of plain values to `result.records[table]`, stamped with the evaluations spent.
 
-        Some fields reach the user in their own terms. Indices in `variable` and `objective`, and arrays
-        of them in `variables` and `objectives`, become names. `best` gets the first objective's sign.
+        Some fields reach the user in their own terms. Indices in `variable`, `objective` and `output`, and
+        arrays of them in `variables` and `objectives`, become names. `best` gets the first objective's sign.
         `unit_x` becomes `x` and `minimized_f` becomes `f`: rows of whole points, or of those listed.
         """
         self.records.setdefault(table, []).append({"evaluations": self.spent, **row})
@@ -88,9 +91,6 @@ class Stream(Protocol):
     def inject(self, x: Floats, outcome: Outcome) -> None:
         """Take evaluated points that it did not suggest."""
 
-    def conclude(self) -> None:
-        """Bring the task's records, notes and nomination up to date. It must not change what comes next."""
-
 
 class Strategy(ABC):
     """A method that decides which space is searched. A run's state lives in `search`'s generator.
@@ -118,8 +118,8 @@ class Strategy(ABC):
         """Yield batches of points in the unit box, as `outcome = yield points`, while `task.remaining`.
 
         A batch that overruns the budget is cut and never answered, and a stop rule can end the run at
-        any yield, so record and nominate along the way. A search that returns early is started again
-        with the trials so far as `task.known`: all of them in a small run, and else their front.
+        any yield, so record and nominate along the way, or in `task.conclude`. A search that returns early
+        is started again with the trials so far as `task.known`: all in a small run, and else their front.
         """
 
     def stream(self, task: Task, solver: Solver) -> Stream | None:
@@ -135,6 +135,12 @@ def drive(task: Task, solver: Solver, decode: Callable[[Floats], Floats] | None 
 
 
 def share_known(task: Task, solver: Solver) -> None:
-    """Hand the best known points to a solver that searches the whole space, if it can take them."""
+    """Hand the best known points to a solver that searches the whole space, if it can take them.
+
+    One with a model also learns where evaluations failed.
+    """
     if task.known and isinstance(solver, Injectable):
         solver.inject(task.known[0][:_MOST_SHARED], task.known[1][:_MOST_SHARED])
+    if task.failed is not None and isinstance(solver, Modelling):
+        x, space = task.failed[:_MOST_SHARED], task.space
+        solver.inject(x, Outcome.of(np.full((len(x), space.n_obj), np.inf), np.zeros((len(x), space.n_con))))

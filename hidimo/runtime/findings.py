@@ -33,9 +33,8 @@ def answer(loop: Loop) -> Archive:
 def findings(loop: Loop, folder: Path | None) -> dict[str, Any]:
     """The fields of a `RunData`, as things stand."""
     plan, task, history, problem = loop.plan, loop.task, loop.history, loop.plan.problem
-    if loop.search:
-        with loop.memos.paused():
-            loop.search.conclude()
+    with loop.memos.paused():
+        task.conclude()
     front = answer(loop)
     x, f = front.points(problem.n_var), front.outcome.f * problem.signs
     snapshots = [each for each in loop.front.snapshots if each.evaluations < history.evaluations]

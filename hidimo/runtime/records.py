@@ -14,8 +14,9 @@ def in_users_terms(row: dict[str, Any], problem: Problem, scaling: Scaling) -> d
     named, variables, objectives = dict(row), row.get("variables"), row.get("objectives")
     if isinstance(row.get("variable"), int | np.integer):
         named["variable"] = problem.variable_name(scaling.free[row["variable"]])
-    if isinstance(row.get("objective"), int | np.integer):
-        named["objective"] = _output_name(problem, row["objective"])
+    for key in ("objective", "output"):
+        if isinstance(row.get(key), int | np.integer):
+            named[key] = _output_name(problem, row[key])
     if isinstance(variables, np.ndarray):
         named["variables"] = list(dict.fromkeys(map(problem.variable_name, scaling.free[variables])))
     if isinstance(objectives, np.ndarray):

@@ -84,9 +84,6 @@ class Rounds:
         """A generator takes no points but its own. The others reach the result, and the next search."""
         self.untold = self.untold.plus(x, np.array, outcome).bounded(self._task.front_size)
 
-    def conclude(self) -> None:
-        """A generator records and nominates along the way."""
-
     def everything(self) -> Archive:
         """The front, with the answered part of the batch."""
         if self._missing == len(self._codes):
@@ -176,9 +173,6 @@ class Streaming:
     def inject(self, x: Floats, outcome: Outcome) -> None:
         self.advance()
         self._stream.inject(self._plan.scaling.to_unit(x), self._imputed(outcome))
-
-    def conclude(self) -> None:
-        self._stream.conclude()
 
     def everything(self) -> Archive:
         return self._front.archive

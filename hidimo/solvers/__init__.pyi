@@ -14,5 +14,6 @@ from .evolutionary.spea2 import Spea2 as Spea2
 from .local.coordinate import CoordinateSearch as CoordinateSearch
 from .local.quasi_newton import QuasiNewton as QuasiNewton
 from .model_based.bayes import Bayes as Bayes
+from .model_based.trust_region.solver import TrustRegion as TrustRegion
 from .pymoo.adapter import Pymoo as Pymoo
 from .random_search import RandomSearch as RandomSearch

@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 from typing import cast
 
-from hidimo.core.solver import Asynchronous, Solver, is_asynchronous
+import numpy as np
+
+from hidimo.core.solver import Asynchronous, Modelling, Solver, is_asynchronous
 from hidimo.core.space import Space
 from hidimo.core.strategy import Search, Strategy, Stream, Task, drive, share_known
 from hidimo.solvers.defaults import general_solver
+from hidimo.strategies.importance import record_importances
 from hidimo.strategies.solver_stream import SolverStream
 
 
@@ -18,13 +21,17 @@ class FullSpace(Strategy):
         return general_solver(space)
 
     def search(self, task: Task, solver: Solver) -> Search:
-        solver = task.start(solver)
-        share_known(task, solver)
-        yield from drive(task, solver)
+        yield from drive(task, _started(task, solver))
 
     def stream(self, task: Task, solver: Solver) -> Stream | None:
         if not is_asynchronous(solver):
             return None
-        solver = task.start(solver)
-        share_known(task, solver)
-        return SolverStream(cast(Asynchronous, solver), task.space.dim)
+        return SolverStream(cast(Asynchronous, _started(task, solver)), task.space.dim)
+
+
+def _started(task: Task, solver: Solver) -> Solver:
+    solver = task.start(solver)
+    share_known(task, solver)
+    if isinstance(solver, Modelling):
+        task.conclude = lambda: record_importances(task, solver.importances(), np.arange(task.space.dim))
+    return solver

@@ -38,6 +38,3 @@ class SolverStream:
         """A point from elsewhere has no code, so behind a decoder it reaches only the result."""
         if self._decode is None:
             self._solver.inject(x, outcome)
-
-    def conclude(self) -> None:
-        """There is nothing to record."""

@@ -1,0 +1,1 @@
+"""A Gaussian process in a box around the best point."""

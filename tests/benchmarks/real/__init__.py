@@ -1,0 +1,1 @@
+"""Problems that others wrote: `python -m tests.benchmarks.real`."""
