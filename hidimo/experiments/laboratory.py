@@ -25,7 +25,7 @@ from hidimo.runtime.settings import EvaluationSettings
 from hidimo.runtime.storage import problem_file, results
 from hidimo.runtime.storage.journal import JOURNAL
 from hidimo.runtime.storage.stored_history import read_history
-from hidimo.tables.answer_sheets import AnswerSheet, agrees, id_column, read_answer_sheet
+from hidimo.tables.answer_sheets import MANGLED, AnswerSheet, agrees, id_column, read_answer_sheet
 from hidimo.tables.table import csv_text
 
 
@@ -110,7 +110,7 @@ def _check_designs(sheet: AnswerSheet, history: History) -> None:
             f"is not what trial {sheet.ids[rows[k]]} was given. Check the folder; or if the design was "
             "made differently, empty its id, and it is added as one of your own"
         )
-        raise sheet.table.error(int(rows[k]), sheet.columns[int(j)], cause)
+        raise InputError(f"{sheet.table.error(int(rows[k]), sheet.columns[int(j)], cause)} {MANGLED}")
 
 
 def _distinct(sheet: AnswerSheet, rows: Ints) -> Ints:

@@ -19,6 +19,8 @@ _FAILED = re.compile(r"fail(ed|ure)?|error|crash(ed)?|nan|[+-]?inf|#(div/0|num|v
 _ABANDONED = re.compile(r"abandon(ed)?|lost|cancell?ed", re.I)
 _OPEN = re.compile(r"[-–—]+|pending|tbd|todo", re.I)
 
+MANGLED = "If a spreadsheet has changed that column, delete it: the ids are enough."
+
 
 class AnswerSheet(NamedTuple):
     """One entry for each row.
@@ -94,8 +96,13 @@ def _ids(table: Table, column: int) -> Ints:
 
 def _designs(table: Table, problem: Problem, columns: dict[int, int]) -> Floats:
     options = problem.variables.options if problem.variables else {}
-    x, numeric = np.full((len(table.rows), problem.n_var), np.nan), [j for j in columns if j not in options]
-    x[:, numeric] = table.numbers([columns[j] for j in numeric], blanks=True)
+    x = np.full((len(table.rows), problem.n_var), np.nan)
+    # One by one, since a spreadsheet leaves some columns as text, with the decimal mark that they had.
+    for j in sorted(columns.keys() - options.keys()):
+        try:
+            x[:, j] = table.numbers([columns[j]], blanks=True)[:, 0]
+        except InputError as error:
+            raise InputError(f"{error} {MANGLED}") from None
     for j in columns.keys() & options.keys():
         texts = table.texts(columns[j])
         found = np.array(positions(texts, options[j], True), float)

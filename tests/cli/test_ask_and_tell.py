@@ -71,6 +71,15 @@ def test_a_doubtful_file_is_refused_whole(designs, column, cell, message, capsys
     assert hidimo.load("lab").evaluations == 0
 
 
+def test_designs_that_a_spreadsheet_changed_can_be_left_out(designs, capsys):
+    designs = designs.astype({"yield": float, "cost": float, "stirs": float})
+    as_text = designs.assign(heat=designs.heat.astype(str))
+    assert tell(as_text[:3], sep=";", decimal=",") == 0
+    assert tell(designs.assign(heat="02-Jan")) == 2 and "delete it" in capsys.readouterr().err
+    assert tell(designs.drop(columns="heat")) == 0
+    np.testing.assert_allclose(hidimo.load("lab").trials["yield"], designs.heat / 7)
+
+
 def test_a_result_is_never_changed_and_a_file_never_overwritten(designs, capsys):
     tell(designs[:3])
     assert tell(designs.assign(cost=1.0)) == 2 and "Trial 0 already has" in capsys.readouterr().err
