@@ -16,6 +16,7 @@ Kind = TypeVar("Kind")
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries conf/ inside the package; a checkout has it beside the package.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf" / "config.yaml").exists() else _PACKAGE.parent / "conf"
+_SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 @cache
@@ -26,7 +27,7 @@ def options(group: str) -> tuple[str, ...]:
 @cache
 def entry(group: str, name: str) -> dict[str, Any]:
     """The class and the arguments of one option. Do not change it."""
-    return yaml.safe_load((CONF / group / f"{name}.yaml").read_bytes())
+    return yaml.load((CONF / group / f"{name}.yaml").read_bytes(), _SAFE_LOADER)
 
 
 def resolve(group: str, given: Any, kind: type[Kind]) -> Kind:

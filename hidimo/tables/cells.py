@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from hidimo.core.errors import InputError
@@ -144,8 +145,15 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     text = io.StringIO()
     plain = csv.writer(text, lineterminator="\n")
     quoted = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    for row in (header, *rows):
-        # Where a reader might take a character for a delimiter, a line's end or a comment.
-        doubtful = any(isinstance(cell, str) and re.search(r"[;|#\t\r]", cell) for cell in row)
-        (quoted if doubtful else plain).writerow(map(inert, row))
+    # Texts with a character that a reader might take for a delimiter, a line's end or a comment.
+    doubtful: set[str] = set()
+    formulas: set[str] = set()
+    checked: set[str] = set()
+    for row in chain([header], rows):
+        texts = {cell for cell in row if isinstance(cell, str)}
+        if new := texts - checked:
+            doubtful.update(each for each in new if re.search(r"[;|#\t\r]", each))
+            formulas.update(filter(_is_formula, new))
+            checked |= new
+        (quoted if texts & doubtful else plain).writerow(map(inert, row) if texts & formulas else row)
     return text.getvalue()

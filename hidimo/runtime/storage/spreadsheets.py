@@ -32,7 +32,10 @@ def write(data: RunData, folder: Path, in_sweep: bool) -> None:
         _write(folder / "designs.csv", tables.design_columns(history, details.labels, data.x, values))
     names = details.history[-1] if details.history else ("evaluations", "seconds")
     _write(folder / "history.csv", {name: [row.get(name) for row in details.history] for name in names})
-    _write(folder / "trials.csv", tables.trial_columns(history, details.labels, fits(history.count)))
+    _write(
+        folder / "trials.csv",
+        tables.trial_columns(history, details.labels, fits(history.count or data.budget)),
+    )
     if details.errors or (folder / "failures.csv").exists():
         ids = history.having(FAILED)
         ids = ids[~history.given[ids]]
