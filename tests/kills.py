@@ -16,7 +16,7 @@ import numpy as np
 import hidimo
 
 WORKERS, KILLS_A_FOLDER = 3, 10
-METHODS = [("none", "nsga2"), ("remo", "moead"), ("none", "spea2"), ("auto", None), ("none", "random")]
+METHODS = [("none", "nsga2"), ("remo", "moead"), ("none", "spea2"), ("auto", None), ("none", "trust_region")]
 
 
 def problem(log):
@@ -42,6 +42,7 @@ def run_and_kill(folder, log, method, executor, parallel, rng):
                 **{"workers": WORKERS} if executor != "Serial" else {}
             )
             options = {"executor": workers, "parallel": parallel, "allow_changes": True}
+            options["x0"] = [0.5] * 5 if int(folder.name[3:]) % (2 * KILLS_A_FOLDER) else None
             hidimo.minimize(problem(str(log)), *method, budget=5000, folder=folder, **options)
         except BaseException:
             sys.excepthook(*sys.exc_info())

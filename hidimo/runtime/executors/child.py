@@ -79,6 +79,8 @@ class _GeneratorWatch:
     def __init__(self, loaded: list[Any]) -> None:
         kinds = np.random.BitGenerator | random.Random
         found = {each for each in loaded if issubclass(type(each), kinds)}
+        if torch := sys.modules.get("torch"):
+            found.add(torch.default_generator)
         self._unused = [(each, _fingerprint(each)) for each in found if type(each) is not random.SystemRandom]
         self._calls = 0
 
@@ -93,7 +95,12 @@ class _GeneratorWatch:
 
 def _fingerprint(generator: Any) -> str:
     try:
-        state = generator.getstate() if isinstance(generator, random.Random) else generator.state
+        if isinstance(generator, random.Random):
+            state: Any = generator.getstate()
+        elif isinstance(generator, np.random.BitGenerator):
+            state = generator.state
+        else:
+            state = generator.get_state().numpy().tobytes()
     except (NotImplementedError, ValueError):
         state = None
     return xxhash.xxh3_64_hexdigest(pickle.dumps(state))
