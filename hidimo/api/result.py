@@ -1,6 +1,7 @@
 """What a run returns."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
-from hidimo.reports import wording
+from hidimo.reports.names import Names
 from hidimo.runtime.history import tables
 from hidimo.runtime.run_data import RunData
 from hidimo.runtime.storage import results
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from hidimo.api.product import Product
+
+_BYTES_IN_A_CELL = 2**21  # of whole designs in a notebook, which stores each output
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -84,6 +87,15 @@ class Result(RunData):
         details, values = self.details, np.hstack([self.f, self.g])
         return pd.DataFrame(tables.design_columns(details.trials, details.labels, self.x, values))
 
+    @property
+    def balanced(self) -> int:
+        """The row of the front whose worst objective is best, with each scaled to the front's range."""
+        from hidimo.reports.candidates import suggested
+
+        if not len(self.f):
+            raise InputError("This run has no design yet: no evaluation has given values.")
+        return suggested(self)
+
     def points(self, ids: ArrayLike | None = None) -> Floats:
         """The point of each row of `trials`, (n, n_var); or of some ids, or of a mask over the rows.
 
@@ -107,28 +119,37 @@ class Result(RunData):
         return product_of(self)
 
     def summary(self) -> str:
-        lines = [
-            f"{self.problem}: {wording.setup(self)}",
-            *(f"  {label:<12} {text}" for label, text in self._facts()),
-            *(f"  {note}" for note in self.notes),
-        ]
-        return "\n".join(lines)
+        """How the run went, its best or balanced design, the variables that matter, and its page."""
+        from hidimo.reports.summary import summary
 
-    def front_chart(self) -> "alt.TopLevelMixin":
-        """The front as an Altair chart, over the true front where that is known."""
+        return summary(self)
+
+    def front_chart(self, *, names: Mapping[str, str] | None = None) -> "alt.TopLevelMixin":
+        """The front as an Altair chart, over the true front where that is known.
+
+        `names` replaces the names of objectives on its axes.
+        """
         from hidimo.charts.display import to_altair
         from hidimo.reports.run_figures import front_spec
 
-        return to_altair(front_spec(self))
+        return to_altair(front_spec(self, Names.checked(names, self.objective_names)))
 
     def convergence_chart(
-        self, indicator: str | None = None, against: str = "evaluations"
+        self,
+        indicator: str | None = None,
+        against: str = "evaluations",
+        *,
+        names: Mapping[str, str] | None = None,
     ) -> "alt.TopLevelMixin":
-        """An indicator, by default the first recorded, against "evaluations" or "seconds"."""
+        """An indicator, by default the first recorded, against "evaluations" or "seconds".
+
+        `names` replaces the name of the indicator, or of the one objective.
+        """
         from hidimo.charts.display import to_altair
         from hidimo.reports.run_figures import convergence_spec
 
-        return to_altair(convergence_spec(self, indicator, against))
+        own = Names.checked(names, [*self.indicators, *self.objective_names])
+        return to_altair(convergence_spec(self, indicator, against, own))
 
     def learned_charts(self) -> "dict[str, alt.TopLevelMixin]":
         """What the strategy learned, as Altair charts by title."""
@@ -156,31 +177,7 @@ class Result(RunData):
         from hidimo.charts.display import framed
         from hidimo.reports.run_page import run_page
 
-        return framed(run_page(self))
-
-    def _facts(self) -> list[tuple[str, str]]:
-        facts = [("evaluations", f"{self.evaluations:,} of {self.budget:,}, {wording.ending(self)}")]
-        if kinds := wording.failure_kinds(self):
-            facts.append(("failures", f"{self.failures:,}; {kinds[0].times:,} of them: {kinds[0].reason}"))
-        if not len(self.f):
-            facts.append(("front", "empty"))
-        elif not self.feasible:
-            facts.append(("INFEASIBLE", wording.infeasibility(self)))
-        elif len(self.maximize) == 1:
-            facts.append(("best", f"{self.objective_names[0]} = {self.f[0, 0]:.6g}"))
-        else:
-            scores = [f"{name} {self.indicators[name]:.4g}" for name in wording.headline(self)]
-            if self.hypervolume_is_estimate:
-                scores.append("hypervolume is an estimate")
-            facts.append(("front", ", ".join([f"{len(self.f)} point{'s' * (len(self.f) > 1)}", *scores])))
-        facts.append(
-            ("time", f"optimiser {self.optimizer_seconds:.3g} s, objective {self.objective_seconds:.3g} s")
-        )
-        if usage := wording.worker_usage(self):
-            facts.append(("workers", usage))
-        if missing := wording.missing_points(self):
-            facts.append(("points", missing))
-        return facts + ([("folder", str(self.folder))] if self.folder else [])
+        return framed(run_page(self, room=_BYTES_IN_A_CELL))
 
 
 def read_result(folder: str | os.PathLike[str]) -> Result:

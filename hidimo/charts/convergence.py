@@ -12,18 +12,23 @@ from hidimo.core.arrays import Floats
 _MOST_STEPS = 120
 
 
-def convergence(curves: Mapping[str, Sequence[Floats]], indicator: str, against: str = "evaluations") -> Spec:
+def convergence(
+    curves: Mapping[str, Sequence[Floats]],
+    indicator: str,
+    against: str = "evaluations",
+    may_be_log: bool = True,
+) -> Spec:
     """Draw each label's curves, one (n, 2) array of (evaluations or seconds, value) a seed."""
     most = min(_MOST_STEPS, theme.MOST_ROWS // max(len(curves), 1))
     rows = [{"series": label, **row} for label, runs in curves.items() for row in _over_seeds(runs, most)]
     form = ",d" if against == "evaluations" else ".3~g"
     x = theme.number("x", against, zero=True)
     x["scale"]["nice"] = False
-    return _banded(rows, list(curves), x, theme.tip("x", against, form), indicator, dots=False)
+    return _banded(rows, list(curves), x, theme.tip("x", against, form), indicator, False, may_be_log)
 
 
 def against_setting(
-    scores: Mapping[str, Mapping[Any, Sequence[float]]], indicator: str, setting: str
+    scores: Mapping[str, Mapping[Any, Sequence[float]]], indicator: str, setting: str, may_be_log: bool = True
 ) -> Spec:
     """Draw an indicator against a setting. `scores[label][value]` lists each seed's score."""
     values = list(dict.fromkeys(value for each in scores.values() for value in each))
@@ -45,7 +50,7 @@ def against_setting(
         order = list(map(str, values))
         x = {"field": "x", "type": "ordinal", "title": theme.label(setting), "sort": order}
         x["axis"] = {"labelAngle": 0 if sum(map(len, order)) < 60 else -30}
-    return _banded(rows, list(scores), x, theme.tip("x", setting, None), indicator, dots=True)
+    return _banded(rows, list(scores), x, theme.tip("x", setting, None), indicator, True, may_be_log)
 
 
 def _over_seeds(runs: Sequence[Floats], most: int) -> list[Row]:
@@ -69,9 +74,11 @@ def _quartiles(values: Floats) -> Row:
     return {"low": low, "middle": middle, "high": high, "seeds": len(values)}
 
 
-def _banded(rows: list[Row], labels: list[str], x: Spec, x_tip: Spec, indicator: str, dots: bool) -> Spec:
+def _banded(
+    rows: list[Row], labels: list[str], x: Spec, x_tip: Spec, indicator: str, dots: bool, may_be_log: bool
+) -> Spec:
     values = [row[key] for row in rows for key in ("low", "high")]
-    log = theme.wants_log(values) and "hypervolume" not in indicator
+    log = may_be_log and theme.wants_log(values)
     axis = {"format": "~g"} if log else theme.figures(values)
     several, seeds = len(labels) > 1, any(row["seeds"] > 1 for row in rows)
     dots = dots or len(rows) <= len(labels)  # a line through one point cannot be seen

@@ -119,11 +119,17 @@ def matrix(fronts: Fronts, names: Sequence[str], true: Floats | None = None) -> 
     }
 
 
-def parallel(fronts: Fronts, names: Sequence[str], extent: Floats | None = None) -> Spec:
+def parallel(
+    fronts: Fronts,
+    names: Sequence[str],
+    extent: Floats | None = None,
+    width: int | None = None,
+    most: int = 1000,
+) -> Spec:
     """One line for each design. Each axis runs from the least to the greatest value, of `extent` if given."""
     every = np.vstack(list(fronts.values())) if extent is None else extent
     low, high = (every.min(axis=0), every.max(axis=0)) if len(every) else np.zeros((2, len(names)))
-    rows = _rows(fronts, 1000)
+    rows = _rows(fronts, most)
     for row in rows:
         for m, span in enumerate(high - low):
             row[f"u{m}"] = (row[f"f{m}"] - low[m]) / span if span else 0.5
@@ -149,7 +155,7 @@ def parallel(fronts: Fronts, names: Sequence[str], extent: Floats | None = None)
         {"key": key, "name": name, "low": _end(least, most - least), "high": _end(most, most - least)}
         for key, name, least, most in zip(keys, names, low, high, strict=True)
     )
-    width = max(880, 44 * len(names))
+    width = width or max(880, 44 * len(names))
 
     def text(field: str, y: float | str, dy: int, **style: object) -> Spec:
         mark = {"type": "text", "dy": dy, "color": theme.MUTED, "limit": width // len(names), **style}

@@ -161,7 +161,9 @@ def importances(rows: Sequence[Row]) -> Spec:
     return {
         "width": theme.WIDTH - 60,
         "height": min(theme.HEIGHT + 20, 26 * len(top)),
-        "data": theme.data({"variable": row["variable"], "importance": row["importance"]} for row in top),
+        "data": theme.data(
+            {"variable": theme.label(row["variable"]), "importance": row["importance"]} for row in top
+        ),
         "mark": {"type": "bar", "cornerRadiusEnd": 2},
         "encoding": {
             "x": theme.number("importance", title, zero=True),

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 import platformdirs
@@ -23,6 +23,11 @@ _NO_CHARTS = (
     "The page has no charts, because their script could not be built here, as happens under ulimit -v. "
     "Run `python -m hidimo report FOLDER` once without that limit."
 )
+
+
+class Link(NamedTuple):
+    text: str
+    address: str
 
 
 @dataclass(frozen=True)

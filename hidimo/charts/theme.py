@@ -100,7 +100,7 @@ def wants_log(values: Any) -> bool:
     """Whether the values are positive and span more than two orders of magnitude."""
     finite = np.asarray(values, dtype=float)
     finite = finite[np.isfinite(finite)]
-    return bool(len(finite) and finite.min() > 0 and finite.max() > 100 * finite.min())
+    return bool(len(finite) and finite.min() > 0 and finite.max() / 100 > finite.min())
 
 
 def legend_pick(field: str) -> Spec:

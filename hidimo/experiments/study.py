@@ -1,7 +1,7 @@
 """What a sweep returns."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,10 +12,11 @@ from hidimo.charts import display, theme
 from hidimo.core import checks
 from hidimo.core.errors import FolderError, InputError
 from hidimo.experiments import sweep_folder
-from hidimo.reports import study_figures, study_runs
+from hidimo.reports import pdf_figures, study_figures, study_runs
 from hidimo.reports.comparison import Comparison
+from hidimo.reports.names import Names
 from hidimo.reports.run_matrix import RunMatrix, pick
-from hidimo.reports.study_page import caveats, study_page
+from hidimo.reports.study_page import TABLE_FILES, caveats, study_page
 from hidimo.reports.study_runs import StudyRun
 from hidimo.runtime.storage.files import optional, write_text
 
@@ -35,10 +36,12 @@ class Study:
         varied: The settings that differ between runs. They are the first columns of `runs` and `histories`.
     """
 
-    def __init__(self, runs: Sequence[StudyRun], folder: Path | None = None) -> None:
+    def __init__(
+        self, runs: Sequence[StudyRun], folder: Path | None = None, *, names: Mapping[str, str] | None = None
+    ) -> None:
         self.folder, self.varied = folder, study_runs.varied(runs)
         study_runs.score_together(runs, self.varied)
-        self._layout = RunMatrix(runs, self.varied)
+        self._layout = RunMatrix(runs, self.varied, names=Names(names))
 
     @property
     def runs(self) -> "pd.DataFrame":
@@ -72,6 +75,19 @@ class Study:
             raise FolderError(f"Run {row} has no result. {run.shortfall}")
         return read_result(run.folder) if run.folder else cast(Result, run.result)
 
+    def renamed(self, names: Mapping[str, str]) -> "Study":
+        """The same study, with other names in its tables, charts and page. Its data frames keep the old.
+
+        Args:
+            names: New names for indicators, objectives, swept settings, and for the labels of methods and
+                problems or words of them, as in `{"remo": "Ours", "dim": "ϑ", "igd": "distance"}`.
+        """
+        layout = self._layout
+        objectives = (name for run in layout.runs if run.result for name in run.result.objective_names)
+        known = [*layout.methods, *layout.cells, *layout.indicators, *layout.telling, *objectives]
+        own = layout.names.own | Names.checked(names, known).own
+        return Study(layout.runs, self.folder, names=own)
+
     def table(
         self,
         indicator: str | None = None,
@@ -97,17 +113,23 @@ class Study:
         self, problem: str | None = None, indicator: str | None = None, *, side_by_side: bool = False
     ) -> "alt.TopLevelMixin":
         """The front of each method's median run on a problem, by default the first."""
-        problem = pick("problem", problem, self._layout.cells)
+        problem = pick("problem", problem, self._layout.problem_titles)
         indicator = self._layout.indicator(problem, indicator)
-        return _titled(study_figures.front_spec(self._layout, problem, indicator, side_by_side), problem)
+        return _titled(
+            study_figures.front_spec(self._layout, problem, indicator, side_by_side),
+            self._layout.problem_titles[problem],
+        )
 
     def convergence_chart(
         self, problem: str | None = None, indicator: str | None = None, *, against: str = "evaluations"
     ) -> "alt.TopLevelMixin":
         """Each method's median and quartiles over the seeds, against "evaluations" or "seconds"."""
-        problem = pick("problem", problem, self._layout.cells)
+        problem = pick("problem", problem, self._layout.problem_titles)
         indicator = self._layout.indicator(problem, indicator)
-        return _titled(study_figures.convergence_spec(self._layout, problem, indicator, against), problem)
+        return _titled(
+            study_figures.convergence_spec(self._layout, problem, indicator, against),
+            self._layout.problem_titles[problem],
+        )
 
     def setting_chart(
         self, setting: str | None = None, problem: str | None = None, indicator: str | None = None
@@ -119,10 +141,10 @@ class Study:
             )
         setting = checks.choice("setting", setting or swept[0], swept)
         merged = study_figures.across(self._layout, setting)
-        problem = pick("problem", problem, merged.cells)
+        problem = pick("problem", problem, merged.problem_titles)
         return _titled(
             study_figures.setting_spec(merged, problem, merged.indicator(problem, indicator), setting),
-            problem,
+            merged.problem_titles[problem],
         )
 
     def report(
@@ -142,11 +164,18 @@ class Study:
         path = page_path(path, self.folder)
         compare = partial(self.table, baseline=baseline, test=test, statistic=statistic, alpha=alpha)
         table = compare(indicator)
-        write_text(path, study_page(self._title, self._layout, compare, indicator))
-        for suffix, text in ((".csv", table.csv()), (".md", table.markdown()), (".tex", table.latex())):
+        write_text(path, study_page(self._title, self._layout, compare, indicator, path))
+        for suffix, text in zip(TABLE_FILES, (table.csv(), table.markdown(), table.latex()), strict=True):
             with optional():
                 write_text(path.with_suffix(suffix), text)
         return path
+
+    def save_figures(
+        self, folder: str | os.PathLike[str] | None = None, *, indicator: str | None = None
+    ) -> list[Path]:
+        """Write every chart of the page as a PDF file; by default into `figures/` in the sweep's folder."""
+        figures = study_figures.all_figures(self._layout, indicator)
+        return pdf_figures.save(figures, Path(folder or Path(self.folder or ".", "figures")))
 
     def __len__(self) -> int:
         return len(self._layout.runs)

@@ -11,7 +11,7 @@ from hidimo.charts import design, pages
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import FolderError
 from hidimo.notebook.dashboard import Card
-from hidimo.reports.run_page import _text
+from hidimo.reports.wording import text as _text
 from hidimo.runtime.history.labels import Labels
 from hidimo.tables.table import csv_text
 

@@ -61,8 +61,8 @@ class Comparison:
         self._alpha = checks.positive("alpha", alpha)
         if self._alpha >= 1:
             raise InputError(f"alpha must be below 1, got {alpha!r}. The usual level is 0.05.")
-        self._methods, self.baseline = layout.methods, pick("baseline", baseline, layout.methods)
-        self._per_problem = layout.per_problem
+        self._methods, self.baseline = layout.methods, pick("baseline", baseline, layout.method_titles)
+        self._layout = layout
         self._rivals = [method for method in self._methods if method != self.baseline]
         self._indicators = {problem: layout.indicator(problem, indicator) for problem in layout.cells}
         self._signs = {
@@ -152,14 +152,15 @@ class Comparison:
     def as_text(self) -> TextTable:
         """The table as text, for every format to lay out."""
         cells = [cell for row in self._rows.values() for cell in row.values()]
-        most = max(cell.planned for cell in cells)
+        most, names = max(cell.planned for cell in cells), self._layout.names
         kinds = {
-            problem: f"{name}, {'higher' if self._signs[problem] < 0 else 'lower'} is better"
+            problem: f"{names.indicator(name)}, {'higher' if self._signs[problem] < 0 else 'lower'} is better"
             for problem, name in self._indicators.items()
         }
         known = {kinds[problem] for problem, row in self._rows.items() if self._centres(problem, row)}
         rows = {
-            problem + f" ({self._indicators[problem]})" * (len(known) > 1): self._entries(row, most)
+            self._layout.problem_titles[problem]
+            + f" ({names.indicator(self._indicators[problem])})" * (len(known) > 1): self._entries(row, most)
             for problem, row in self._rows.items()
         }
         footer = {}
@@ -174,7 +175,9 @@ class Comparison:
             ]
         of = f"{STATISTICS[self._statistic]} of {most} runs" if most > 1 else "one run each"
         title = f"{'; '.join(sorted(known))}: {of}" if known else "No run has a result"
-        return TextTable(title, self._methods, rows, footer, self._notes(cells, most))
+        return TextTable(
+            title, list(self._layout.method_titles.values()), rows, footer, self._notes(cells, most)
+        )
 
     def _entries(self, row: dict[str, _Cell], most: int) -> list[Entry]:
         write = table_formats.number_format([cell.moments[self._statistic] for cell in row.values()])
@@ -199,15 +202,15 @@ class Comparison:
         if any(cell.verdict for cell in cells):
             notes.append(
                 f"{BETTER}, {WORSE} and {ALIKE}: better than, worse than and not told apart from "
-                f"{self.baseline} ({significance.TESTS[self._test]}, two-sided, "
+                f"{self._layout.method_titles[self.baseline]} ({significance.TESTS[self._test]}, two-sided, "
                 f"level {self._alpha:g}, Holm's correction within each problem)."
             )
         if any(cell.verdict and cell.verdict.sign == TOO_FEW for cell in cells):
             notes.append(f"{TOO_FEW}: too few runs for the test to show a difference; add seeds.")
         if any(0 < len(cell.sample) < most for cell in cells):
             notes.append(f"(n/{most}): only n runs count. Leaving out failures may flatter a method.")
-        if self._per_problem:
-            notes.append(f"Set for each problem: {', '.join(self._per_problem)}.")
+        if self._layout.per_problem:
+            notes.append(f"Set for each problem: {', '.join(self._layout.per_problem)}.")
         if self.ranks and (self.friedman_p is not None or self._ranked < len(self._rows)):
             test = "" if self.friedman_p is None else f"; Friedman's test gives p = {self.friedman_p:.2g}"
             notes.append(f"Ranks are over {self._ranked} of {len(self._rows)} problems{test}.")

@@ -10,27 +10,37 @@ from hidimo.charts.theme import Spec
 from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.errors import InputError
+from hidimo.reports.names import Names
 from hidimo.runtime.run_data import RunData
 
 AXES = ("evaluations", "seconds")
+IMPORTANCE = "Variables that matter"
 
 
-def front_spec(run: RunData) -> Spec:
+def front_spec(run: RunData, names: Names | None = None) -> Spec:
     if len(run.maximize) == 1:
         raise InputError("With one objective there is no front to draw. Use convergence_chart().")
-    names = fronts.titles(run.objective_names, run.maximize)
-    return fronts.front({run.strategy: run.f}, names, run.details.given_reference.front)
+    names = names or Names()
+    titles = fronts.titles([names.word(name) for name in run.objective_names], run.maximize)
+    return fronts.front({names.method(run.strategy): run.f}, titles, run.details.given_reference.front)
 
 
-def convergence_spec(run: RunData, indicator: str | None = None, against: str = "evaluations") -> Spec:
-    recorded = _recorded(run)
+def convergence_spec(
+    run: RunData, indicator: str | None = None, against: str = "evaluations", names: Names | None = None
+) -> Spec:
+    recorded, names = _recorded(run), names or Names()
     if not recorded:
         raise InputError(
             "This run has no history to draw: it found no feasible point, or recorded no indicator."
         )
     indicator = checks.choice("indicator", indicator or recorded[0], recorded)
-    curve = curve_of(run.details.history, indicator, checks.choice("axis", against, AXES))
-    return convergence.convergence({run.strategy: [curve]}, indicator_title(run, indicator), against)
+    curves = {
+        names.method(run.strategy): [
+            curve_of(run.details.history, indicator, checks.choice("axis", against, AXES))
+        ]
+    }
+    title = names.indicator(indicator, run.objective_names[0])
+    return convergence.convergence(curves, title, against, may_be_log="hypervolume" not in indicator)
 
 
 def curve_of(history: list[dict[str, float]], indicator: str, against: str) -> Floats:
@@ -38,21 +48,23 @@ def curve_of(history: list[dict[str, float]], indicator: str, against: str) -> F
 
 
 def indicator_title(run: RunData, indicator: str) -> str:
-    return f"best {run.objective_names[0]}" if indicator == "best" else indicator
+    return Names().indicator(indicator, run.objective_names[0])
 
 
-def main_figures(run: RunData) -> list[Figure]:
-    """The front and its convergence, as far as the run has them."""
-    figures = []
-    if len(run.maximize) > 1 and len(run.f):
-        title = "Front" if run.feasible else "Least violating points"
-        caption = front_caption(len(run.maximize), run.details.given_reference.front is not None)
-        figures.append(Figure.of(title, front_spec(run), caption))
-    if recorded := _recorded(run):
-        views = {(name, axis): convergence_spec(run, name, axis) for name in recorded for axis in AXES}
-        point = run.reference_point if any("hypervolume" in name for name in recorded) else None
-        figures.append(Figure("Convergence", dict(views.items()), point_caption(point)))
-    return figures
+def front_figures(run: RunData) -> list[Figure]:
+    return [Figure.of("Front", front_spec(run))] if len(run.maximize) > 1 and len(run.f) else []
+
+
+def convergence_figures(run: RunData) -> list[Figure]:
+    if not (recorded := _recorded(run)):
+        return []
+    views: dict[tuple[str, ...], Spec] = {
+        (indicator_title(run, name), axis): convergence_spec(run, name, axis)
+        for name in recorded
+        for axis in AXES
+    }
+    point = run.reference_point if any("hypervolume" in name for name in recorded) else None
+    return [Figure("Convergence", views, point_caption(point))]
 
 
 def learned_figures(run: RunData) -> list[Figure]:
@@ -127,7 +139,7 @@ def _stages(run: RunData) -> Iterator[Figure]:
 
 def _variables(run: RunData) -> Iterator[Figure]:
     caption = "Each variable's effect in the probes, as a share of the largest."
-    yield Figure.of("Variables that matter", learned.importances(run.details.records["variables"]), caption)
+    yield Figure.of(IMPORTANCE, learned.importances(run.details.records["variables"]), caption)
 
 
 _DRAWN = {

@@ -1,11 +1,12 @@
 """A study's runs, arranged as problems by methods."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from hidimo.core import checks
 from hidimo.core.errors import InputError
 from hidimo.reports import labels, study_runs, wording
+from hidimo.reports.names import Names
 from hidimo.reports.study_runs import StudyRun
 
 _PREFERRED = ("best", "normalized_hypervolume", "hypervolume", "igd")
@@ -16,12 +17,19 @@ class RunMatrix:
 
     Attributes:
         cells: `cells[problem][method]` lists the runs that differ only in their seed.
+        method_titles, problem_titles: What tables and charts call each label.
         telling: The keys that the labels need.
         per_problem: The keys of methods' settings that change from one problem to another.
     """
 
-    def __init__(self, runs: Sequence[StudyRun], keys: Sequence[str], apart: Sequence[str] = ()) -> None:
-        self.runs, self.keys = runs, keys
+    def __init__(
+        self,
+        runs: Sequence[StudyRun],
+        keys: Sequence[str],
+        apart: Sequence[str] = (),
+        names: Names | None = None,
+    ) -> None:
+        self.runs, self.keys, self.names = runs, keys, names or Names()
         problems = labels.problem_labels(runs, keys)
         methods = labels.method_labels(runs, keys, [*filter(labels.is_of_problem, keys), *apart])
         self.methods = list(dict.fromkeys(methods[run].text for run in runs))
@@ -37,6 +45,8 @@ class RunMatrix:
             if len({(methods[run].text, run.settings.get(key)) for run in runs}) > len(self.methods)
         ]
         self.indicators = _offered(runs)
+        self.method_titles = _titles(self.methods, self.names.method, self.names)
+        self.problem_titles = _titles(self.cells, self.names.problem, self.names)
 
     def row(self, problem: str) -> list[StudyRun]:
         return [run for cell in self.cells[problem].values() for run in cell]
@@ -57,16 +67,29 @@ class RunMatrix:
         return all("normalized_hypervolume" in run.scores for run in self.runs if "hypervolume" in run.scores)
 
 
-def pick(what: str, wanted: str | None, names: Iterable[str]) -> str:
-    """The label that is given whole, or holds all the words given; by default the first."""
-    names = list(names)
+def pick(what: str, wanted: str | None, titles: Mapping[str, str]) -> str:
+    """The label that is given whole, or by its title, or holds all the words given; by default the first."""
+    names = list(titles)
     if wanted is None or wanted in names:
         return wanted or names[0]
     words = set(re.sub(r"\b(problem|strategy|solver|evaluation)[.=]|\+", " ", str(wanted)).split())
     matches = [label for label in names if words <= set(label.split())]
+    titled = [label for label in names if set(str(wanted).split()) <= set(titles[label].split())]
+    matches = [label for label in names if titles[label] == wanted] or matches or titled
     if len(matches) > 1:
         raise InputError(f"The {what} {wanted!r} fits several. Choose from: {', '.join(matches)}.")
     return matches[0] if matches else checks.choice(what, wanted, names)
+
+
+def _titles(labels: Iterable[str], title: Callable[[str], str], names: Names) -> dict[str, str]:
+    titles = {label: title(label) for label in labels}
+    if len(set(titles.values())) == len(titles):
+        return titles
+    if names.own:
+        raise InputError(
+            f"These names leave two labels alike: {', '.join(titles.values())}. Make them differ."
+        )
+    return {label: label for label in titles}
 
 
 def _offered(runs: Sequence[StudyRun]) -> list[str]:

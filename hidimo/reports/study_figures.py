@@ -1,5 +1,6 @@
 """The charts of a study, for its report and for `Study`."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,8 @@ def front_spec(layout: RunMatrix, problem: str, indicator: str, side_by_side: bo
     if (n_obj := len(example.maximize)) == 1:
         raise InputError("With one objective there is no front to draw. Use convergence_chart().")
     middle = {
-        method: study_runs.median_run(runs, indicator) for method, runs in layout.cells[problem].items()
+        layout.method_titles[method]: study_runs.median_run(runs, indicator)
+        for method, runs in layout.cells[problem].items()
     }
     results = {method: run.result for method, run in middle.items() if run and run.result}
     found = {method: results[method].f if method in results else np.empty((0, n_obj)) for method in middle}
@@ -30,7 +32,9 @@ def front_spec(layout: RunMatrix, problem: str, indicator: str, side_by_side: bo
     # Where each seed has an instance of its own, the median runs may not share a true front.
     true = trues[0] if trues and all(np.array_equal(each, trues[0]) for each in trues) else None  # type: ignore[arg-type]
     draw = fronts.side_by_side if side_by_side else fronts.front
-    return draw(found, fronts.titles(example.objective_names, example.maximize), true)
+    return draw(
+        found, fronts.titles(list(map(layout.names.word, example.objective_names)), example.maximize), true
+    )
 
 
 def convergence_spec(layout: RunMatrix, problem: str, indicator: str, against: str) -> Spec:
@@ -38,16 +42,19 @@ def convergence_spec(layout: RunMatrix, problem: str, indicator: str, against: s
     checks.choice("indicator", indicator, example.indicators)
     checks.choice("axis", against, run_figures.AXES)
     curves = {
-        method: [run_figures.curve_of(run.history, indicator, against) for run in runs if not run.shortfall]
+        layout.method_titles[method]: [
+            run_figures.curve_of(run.history, indicator, against) for run in runs if not run.shortfall
+        ]
         for method, runs in layout.cells[problem].items()
     }
-    return convergence.convergence(curves, run_figures.indicator_title(example, indicator), against)
+    title = layout.names.indicator(indicator, example.objective_names[0])
+    return convergence.convergence(curves, title, against, may_be_log="hypervolume" not in indicator)
 
 
 def across(layout: RunMatrix, setting: str) -> RunMatrix:
     """The same runs, with those that differ only in this setting put together."""
     keys = [key for key in layout.keys if key in (*study_runs.GROUPS, *layout.telling) and key != setting]
-    return RunMatrix(layout.runs, keys, apart=[setting])
+    return RunMatrix(layout.runs, keys, [setting], layout.names)
 
 
 def setting_spec(merged: RunMatrix, problem: str, indicator: str, setting: str) -> Spec:
@@ -57,12 +64,14 @@ def setting_spec(merged: RunMatrix, problem: str, indicator: str, setting: str) 
     )
     scores: dict[str, dict[Any, list[float]]] = {}
     for method, runs in merged.cells[problem].items():
-        scores[method] = {value: [] for value in values}
+        own = scores.setdefault(merged.method_titles[method], {value: [] for value in values})
         for run in (run for run in runs if not run.shortfall and run.scores.get(indicator) is not None):
             for value in [run.settings[setting]] if setting in run.settings else values:
-                scores[method][value].append(run.scores[indicator])
-    title = run_figures.indicator_title(_example(merged, problem), indicator)
-    return convergence.against_setting(scores, title, setting)
+                own[value].append(run.scores[indicator])
+    title = merged.names.indicator(indicator, _example(merged, problem).objective_names[0])
+    return convergence.against_setting(
+        scores, title, merged.names.word(setting), "hypervolume" not in indicator
+    )
 
 
 def problem_figures(layout: RunMatrix, problem: str, wanted: str | None) -> list[Figure]:
@@ -74,11 +83,11 @@ def problem_figures(layout: RunMatrix, problem: str, wanted: str | None) -> list
     if not names:
         return []
     if (n_obj := len(example.maximize)) > 1:
-        caption = f"Each method's median run by {names[0]}. "
+        caption = f"Each method's median run by {layout.names.indicator(names[0])}. "
         caption += run_figures.front_caption(n_obj, example.details.given_reference.front is not None)
         figures.append(Figure.of("Fronts", front_spec(layout, problem, names[0]), caption))
     views: dict[tuple[str, ...], Spec] = {
-        (name, axis): convergence_spec(layout, problem, name, axis)
+        (layout.names.indicator(name), axis): convergence_spec(layout, problem, name, axis)
         for name in names
         for axis in run_figures.AXES
     }
@@ -98,17 +107,30 @@ def setting_figures(layout: RunMatrix, wanted: str | None) -> list[Figure]:
     for setting in layout.telling:
         merged = across(layout, setting)
         views: dict[tuple[str, ...], Spec] = {
-            (problem,): setting_spec(merged, problem, merged.indicator(problem, wanted), setting)
+            (merged.problem_titles[problem],): setting_spec(
+                merged, problem, merged.indicator(problem, wanted), setting
+            )
             for problem in merged.cells
             if _varies(merged, problem, setting)
         }
         if len(views) <= 4:
             figures += [
-                Figure.of(f"{problem} against {setting}", spec, _BAND) for (problem,), spec in views.items()
+                Figure.of(f"{problem} against {merged.names.word(setting)}", spec, _BAND)
+                for (problem,), spec in views.items()
             ]
         else:
-            figures.append(Figure(f"Against {setting}", views, _BAND))
+            figures.append(Figure(f"Against {merged.names.word(setting)}", views, _BAND))
     return figures
+
+
+def all_figures(layout: RunMatrix, wanted: str | None) -> list[Figure]:
+    """The page's charts, each with its problem in its title."""
+    by_problem = (
+        replace(figure, title=f"{title} {figure.title}")
+        for problem, title in layout.problem_titles.items()
+        for figure in problem_figures(layout, problem, wanted)
+    )
+    return [*setting_figures(layout, wanted), *by_problem]
 
 
 def _varies(merged: RunMatrix, problem: str, setting: str) -> bool:

@@ -1,12 +1,13 @@
 """What the summary and the page both say about a run."""
 
-from itertools import islice
-from typing import NamedTuple
+import re
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hidimo.core.errors import FolderError
 from hidimo.evaluation.scoring import HIGHER_IS_BETTER
+from hidimo.reports import variables
 from hidimo.runtime.run_data import RunData
 
 _ENDINGS = {
@@ -20,7 +21,8 @@ _ENDINGS = {
     "running": "not ended",
 }
 _SHOWN = 30
-_HEADLINE = ("hypervolume", "normalized_hypervolume", "log_hypervolume_difference", "igd")
+_NUMBER = re.compile(r"\b0x[0-9a-f]+|(?<![A-Za-z_])[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\d+")
+HEADLINE = ("hypervolume", "normalized_hypervolume", "log_hypervolume_difference", "igd")
 
 
 class FailureKind(NamedTuple):
@@ -42,7 +44,7 @@ def ending(run: RunData) -> str:
 
 def headline(run: RunData) -> list[str]:
     """The few indicators worth showing first."""
-    return [name for name in _HEADLINE if name in run.indicators] or list(run.indicators)
+    return [name for name in HEADLINE if name in run.indicators] or list(run.indicators)
 
 
 def higher_is_better(run: RunData, indicator: str) -> bool:
@@ -59,12 +61,25 @@ def infeasibility(run: RunData) -> str:
 
 
 def failure_kinds(run: RunData) -> list[FailureKind]:
-    """The failed evaluations, grouped by the last line of their reason; the commonest first."""
-    groups: dict[str, list[tuple[int, str]]] = {}
-    for number, text in run.details.errors:
-        groups.setdefault(text.strip().rpartition("\n")[2][:200], []).append((number, text))
-    kinds = [FailureKind(len(each), each[0][0], reason, each[0][1]) for reason, each in groups.items()]
+    """The failures, grouped by the last line of their reason without its numbers; the commonest first."""
+    groups: dict[str, list[tuple[int, str, str]]] = {}
+    for number, whole in run.details.errors:
+        line = whole.strip().rpartition("\n")[2]
+        groups.setdefault(re.sub(r"[#\s]*#[#\s]*", "#", _NUMBER.sub("#", line))[:200], []).append(
+            (number, line, whole)
+        )
+    kinds = [
+        FailureKind(len(each), each[0][0], _common([line for _, line, _ in each])[:200], each[0][2])
+        for each in groups.values()
+    ]
     return sorted(kinds, key=lambda kind: -kind.times)
+
+
+def _common(lines: list[str]) -> str:
+    """The first line, with "…" for each number in which the others differ."""
+    numbers = [_NUMBER.findall(line) for line in dict.fromkeys(lines)]
+    shared = (each[0] if len(set(each)) == 1 else "…" for each in zip(*numbers, strict=False))
+    return _NUMBER.sub(lambda _: next(shared, "…"), lines[0])
 
 
 def worker_usage(run: RunData) -> str:
@@ -88,13 +103,24 @@ def failed_design(run: RunData, evaluation: int) -> str:
     x = history.points(np.flatnonzero(~history.given[: history.count])[evaluation : evaluation + 1])
     if not len(x) or np.isnan(x).any():
         return ""
-    cells = [
-        (name, column[0]) for name, column in islice(run.details.labels.variable_columns(x).items(), _SHOWN)
-    ]
-    text = ", ".join(
-        f"{name} = {cell:.6g}" if isinstance(cell, float) else f"{name} = {cell}" for name, cell in cells
-    )
-    return text + ", …" * (x.shape[1] > _SHOWN)
+    labels, shown = run.details.labels, range(min(x.shape[1], _SHOWN))
+    cells = (f"{variables.name_of(labels, j)} = {text(variables.value_of(labels, x[0], j))}" for j in shown)
+    return ", ".join(cells) + ", …" * (x.shape[1] > _SHOWN)
+
+
+def text(value: Any, most: int = 2000) -> str:
+    """Any plain value as text of at most so many characters."""
+    if isinstance(value, list | tuple | np.ndarray):
+        whole = ", ".join(
+            f"[{text(each)}]" if isinstance(each, list) else text(each) for each in value[:most]
+        )
+    elif isinstance(value, dict):
+        whole = ", ".join(f"{key}: {text(each)}" for key, each in value.items())
+    elif isinstance(value, float):
+        whole = f"{value:.6g}"
+    else:
+        whole = "" if value is None else str(value)
+    return whole if len(whole) <= most else f"{whole[:most]}…"
 
 
 def duration(seconds: float) -> str:

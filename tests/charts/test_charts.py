@@ -1,6 +1,12 @@
+import pickle
+import re
+import warnings
+
 import altair as alt
 import numpy as np
+import pandas as pd
 import pytest
+import vl_convert
 
 import hidimo
 from hidimo.charts import convergence, fronts, learned, theme
@@ -96,3 +102,47 @@ def test_what_a_strategy_learned_is_drawn_from_its_saved_records(strategy, probl
     charts = hidimo.load(tmp_path).learned_charts()
     assert titles <= charts.keys()
     assert all(any(chart.to_dict()["datasets"].values()) for chart in charts.values())
+
+
+@pytest.fixture(scope="module")
+def pair():
+    problem = bowls(2, objective_names=["mass", "drag"], reference=hidimo.Reference([[0, 1], [1, 0]]))
+    return [hidimo.minimize(problem, "none", solver, budget=200) for solver in ("nsga2", "random")]
+
+
+def drawn(chart):
+    """The SVG of a chart, which Altair has checked against the schema and Vega has run."""
+    return vl_convert.vegalite_to_svg(chart.to_dict())
+
+
+def test_charts_combine_with_each_other_and_with_plain_ones(pair):
+    (a, b), (c, d) = ([run.front_chart() for run in pair], [run.convergence_chart() for run in pair])
+    rule = alt.Chart(pd.DataFrame({"at": [0.5]})).mark_rule().encode(x="at")
+    with warnings.catch_warnings(action="error"):
+        once, twice = [a + rule, rule + a, rule | a, (a | c) & d], [a | b, a & b, a + b, (a + b) | c]
+    with warnings.catch_warnings(action="ignore"):
+        once, twice = [*once, alt.vconcat(a, c + d)], [*twice, alt.layer(a, b)]
+    for charts, count in ((once, len(pair[0].f)), (twice, len(pair[0].f) + len(pair[1].f))):
+        for chart in charts:
+            assert len(re.findall(r'aria-label="mass: [^"]*design', drawn(chart))) == count
+    assert (a | c).to_dict()["config"]["font"] == theme.CONFIG["font"]
+    assert "<iframe" in alt.hconcat(a, c)._repr_mimebundle_()["text/html"]
+
+
+def test_a_chart_is_encoded_sized_and_configured_anew_and_the_original_stays(pair):
+    front, curve = pair[0].front_chart(), pair[0].convergence_chart("igd")
+    before = front.to_dict()
+    changed = front.encode(alt.X("f0", title="Mass in kg"), color=alt.value("#ff0000"))
+    svg = drawn(changed.properties(width=201, title="Wing").configure_axis(labelFontSize=17))
+    assert all(each in svg for each in (">Mass in kg<", ">drag<", ">Wing<", "h201", '"17px"'))
+    assert svg.count('fill="#ff0000"') == len(pair[0].f)
+    assert ">IGD<" in drawn(curve) and ">far<" in drawn(curve.encode(y=alt.Y("middle:Q", title="far")))
+    assert ">far<" in drawn(pair[0].convergence_chart("igd", names={"igd": "far"}))
+    assert front.to_dict() == before == pickle.loads(pickle.dumps(front)).to_dict()
+    assert type(alt.Chart.from_dict(alt.Chart().mark_point().to_dict())) is alt.Chart
+
+
+def test_charts_of_several_panels_combine_too():
+    chart = hidimo.minimize(bowls(3), "none", budget=100).front_chart()
+    other = chart.encode(color=alt.value("#ff0000")).properties(height=77, title="Three")
+    assert all(each in drawn(chart | other) for each in ("#ff0000", "v77", ">Three<"))

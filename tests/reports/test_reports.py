@@ -6,7 +6,11 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
+import altair as alt
 import numpy as np
 import pytest
 
@@ -15,7 +19,7 @@ from hidimo.cli import report
 from hidimo.evaluation.indicators import hypervolume
 from hidimo.reports.study_runs import StudyRun
 from tests.browser import MARKS, browser, tab  # noqa: F401
-from tests.support import bowls
+from tests.support import FIXTURES, bowls
 
 ODD = ['</script><img src=x onerror="window.ran=1">', 'a.b[0] "\\', "image", "constructor", "=1+1"]
 
@@ -119,7 +123,10 @@ def test_the_front_drawn_is_that_of_the_median_run(study):
     median = study.result(rows.igd.sort_values().index[2])
     spec = study.front_chart("zdt2", "igd").to_dict()
     points = [
-        row for rows in spec["datasets"].values() for row in rows if row.get("series") == "none + nsga2"
+        row
+        for rows in spec["datasets"].values()
+        for row in rows
+        if row.get("series") == "full space + NSGA-II"
     ]
     assert [row["f1"] for row in points] == pytest.approx(median.f[:, 1].tolist())
 
@@ -132,7 +139,11 @@ def test_a_studys_charts_are_valid_and_export(study, tmp_path):
     ]
     for chart in charts:
         chart.save(tmp_path / "chart.svg")
-        assert "remo" in (tmp_path / "chart.svg").read_text()
+        assert "ReMO" in (tmp_path / "chart.svg").read_text()
+    curve = charts[1].encode(y=alt.Y("middle:Q", title="quality"))
+    both = (charts[0] | curve) & (study.front_chart("zdt1") + study.front_chart("zdt2") | curve) & charts[2]
+    both.save(tmp_path / "chart.svg")
+    assert (tmp_path / "chart.svg").read_text().count(">quality<") == 2
     charts[0].save(tmp_path / "chart.png")
     assert (tmp_path / "chart.png").read_bytes().startswith(b"\x89PNG")
 
@@ -149,7 +160,7 @@ def test_the_command_writes_every_format(study, tmp_path, capsys):
         "median",
     ]
     assert report.main([str(study.folder), *options, "-o", str(tmp_path / "paper.html")]) == 0
-    assert "from remo dim=4 + nsga2 (Welch" in capsys.readouterr().out
+    assert "from ReMO dim=4 + NSGA-II (Welch" in capsys.readouterr().out
     assert {path.name for path in tmp_path.iterdir()} == {
         f"paper.{end}" for end in ("html", "csv", "md", "tex")
     }
@@ -164,6 +175,9 @@ def test_the_command_writes_every_format(study, tmp_path, capsys):
         ("--baseline=remo", "fits several"),
         ("--baseline=anova", "Unknown baseline"),
         ("--test=ranksum", "Did you mean 'rank_sum'"),
+        ("--name=rem:Ours", "Did you mean 'remo'"),
+        ("--name=remo", "OLD:NEW"),
+        ("--name=zdt1:zdt2", "two labels alike"),
         ("--alpha=5", "below 1"),
         ("--output=table.csv", "ends in .html"),
     ],
@@ -171,6 +185,38 @@ def test_the_command_writes_every_format(study, tmp_path, capsys):
 def test_bad_options_are_refused(study, option, message):
     with pytest.raises(hidimo.InputError, match=message):
         report.main([str(study.folder), option])
+
+
+def test_names_are_readable_and_can_be_replaced(study):
+    assert "normalised hypervolume" in repr(study) and "| full space + NSGA-II |" in study.table().markdown()
+    own = study.renamed(
+        {"none + nsga2": "Plain", "remo": "Ours", "strategy.dim": "ϑ", "igd": "gap", "zdt1": "A"}
+    )
+    table = own.table("igd", baseline="Ours ϑ=2")
+    assert "| problem | Plain | Ours ϑ=2 + NSGA-II | Ours ϑ=4 + NSGA-II |" in table.markdown()
+    assert table.markdown().startswith("gap, lower") and "\n| A |" in table.markdown()
+    assert table.csv() == study.table("igd", baseline="dim=2").csv()
+    chart = str(own.setting_chart(problem="A", indicator="igd").to_dict())
+    assert all(f"'{text}'" in chart for text in ("ϑ", "gap", "A", "Plain", "Ours + NSGA-II"))
+
+
+def test_one_command_writes_every_figure_as_pdf_and_the_page_of_each_run(tmp_path):
+    for fixture in ("sweep-format-1", "run-format-1"):
+        shutil.copytree(FIXTURES / fixture, tmp_path / fixture)
+    sweep, run = tmp_path / "sweep-format-1", tmp_path / "run-format-1"
+    assert report.main([str(sweep), "--pdf", "--runs"]) == report.main([str(run), "--pdf"]) == 0
+    assert sorted(path.name for path in (sweep / "figures").iterdir()) == [
+        f"anova-example9-convergence-best-value-{axis}.pdf" for axis in ("evaluations", "seconds")
+    ]
+    assert {"front.pdf", "each-variable-against-the-objectives-lift.pdf"} <= {
+        path.name for path in run.glob("figures/*")
+    }
+    assert all(path.read_bytes().startswith(b"%PDF") for path in tmp_path.glob("*/figures/*"))
+    assert (
+        (sweep / "report.html").read_text().count('/report.html"')
+        == len(list(sweep.glob("*/report.html")))
+        == 4
+    )
 
 
 def test_names_stay_text_in_the_tables():
@@ -211,16 +257,20 @@ def test_the_report_draws_offline(study, tab):  # noqa: F811
         assert figure.locator(".role-legend-label").count() >= 2
     table = page.locator(".panel:visible")
     assert "higher is better" in table.inner_text()
-    page.select_option("select.panels", "igd")
+    page.select_option("select.panels", "IGD")
     assert f"{study.table('igd').frame['mean'][0]:.2f}"[:3] in table.inner_text()
     assert "lower is better" in table.inner_text()
+    assert "40 variables, 2 objectives, 200 evaluations" in table.inner_text()
+    links = page.locator("#files a, #runs a").evaluate_all("links => links.map(each => each.href)")
+    targets = [Path(url2pathname(urlsplit(link).path)) for link in links]
+    assert len(targets) >= 3 + 3 * len(study) and all(target.exists() for target in targets)
     assert tab.problems == []
 
 
 def test_a_runs_page_draws_offline(study, tab, tmp_path):  # noqa: F811
     result = study.result(0)
     page = tab.open(result.report(tmp_path))
-    front, convergence = page.locator("figure").all()
+    front, convergence = (page.locator("figure", has_text=title).first for title in ("Front", "Convergence"))
     assert front.locator('[aria-roledescription="point"]').count() == len(result.f)
     convergence.locator("select").last.select_option("seconds")
     convergence.locator("svg.marks >> text=seconds").wait_for()
@@ -231,7 +281,7 @@ def test_a_runs_page_draws_offline(study, tab, tmp_path):  # noqa: F811
     assert tab.problems == []
 
 
-def test_names_and_pictures_run_no_script_and_a_brush_links_the_views(tab, tmp_path):  # noqa: F811
+def test_names_and_pictures_run_no_script(tab, tmp_path):  # noqa: F811
     def objective(x):
         if x[0] > 0.9:
             raise ValueError(ODD[0])
@@ -246,17 +296,10 @@ def test_names_and_pictures_run_no_script_and_a_brush_links_the_views(tab, tmp_p
     assert f"ValueError: {ODD[0]}" in page.inner_text("main")
     assert page.locator(".answers img").first.evaluate("image => image.naturalWidth") == 9
 
-    points = page.locator("figure").first.locator('[aria-roledescription="point"]')
-    points.nth(19).hover(force=True)
+    page.locator("figure").nth(1).locator('[aria-roledescription="point"]').nth(19).hover(force=True)
     tooltip = page.locator("#vg-tooltip-element.visible")
-    assert all(name in tooltip.inner_text() for name in (ODD[0], "a.b[0]", "image", "constructor"))
-    box = page.locator("figure .role-scope .background").nth(2).bounding_box()
-    page.mouse.move(box["x"] + 3, box["y"] + 3)
-    page.mouse.down()
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] - 3, steps=2)
-    page.mouse.up()
-    page.locator('.mark-line > path[opacity="0.04"]').first.wait_for(state="attached")
-    assert 0 < page.locator('.mark-line > path[opacity="0.04"]').count() < 20
+    assert all(name in tooltip.inner_text() for name in (ODD[0], "a.b[0]"))
+    assert set(page.locator("#chosen th[scope=row]").all_inner_texts()) == set(ODD)
     assert page.evaluate("window.ran") is None
     assert tab.problems == []
 

@@ -33,8 +33,17 @@ def trial_columns(history: History, labels: Labels, with_points: bool = False) -
 
 def design_columns(history: History, labels: Labels, x: Floats, values: Floats) -> Columns:
     """The designs of a front, each with the outputs of the trial that it was."""
-    outputs = list(_outputs_of(history, x, values)) if history.outputs else []
-    return joined(labels.variable_columns(x), *labels.value_columns(values), _output_columns(outputs))
+    return joined(labels.variable_columns(x), answer_columns(history, labels, x, values))
+
+
+def answer_columns(history: History, labels: Labels, x: Floats, values: Floats) -> Columns:
+    """The objectives, constraints and outputs of some designs."""
+    return joined(*labels.value_columns(values), _output_columns(outputs_of(history, x, values)))
+
+
+def outputs_of(history: History, x: Iterable[Floats], values: Floats) -> list[dict[str, Any]]:
+    """The outputs of the trial that each design was."""
+    return list(_outputs_of(history, x, values)) if history.outputs else [{} for _ in values]
 
 
 def joined(*parts: Columns) -> Columns:
@@ -65,7 +74,7 @@ def _output_columns(outputs: list[dict[str, Any]]) -> Columns:
     return {name: [each.get(name) for each in outputs] for name in names}
 
 
-def _outputs_of(history: History, x: Floats, values: Floats) -> Iterator[dict[str, Any]]:
+def _outputs_of(history: History, x: Iterable[Floats], values: Floats) -> Iterator[dict[str, Any]]:
     complete = history.having(COMPLETE)
     table = history.values[complete]
     for point, own in zip(x, values, strict=True):

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hidimo.evaluation.compromise import by_priority
 from hidimo.runtime.history import tables
 from hidimo.runtime.history.labels import Columns
 from hidimo.runtime.history.trials import FAILED
@@ -11,7 +12,8 @@ from hidimo.runtime.run_data import RunData
 from hidimo.runtime.storage.files import optional, write_text
 from hidimo.tables.table import csv_text
 
-_MOST_DESIGN_VARIABLES = 1000
+_ALWAYS_WHOLE = 1000  # variables
+_DESIGN_CELLS, _DESIGN_CELLS_IN_PASSING = 2_000_000, 100_000
 _MOST_COLUMNS = 16_000  # that a spreadsheet opens
 _CELLS, _CELLS_IN_A_SWEEP = 300_000, 30_000  # of points, which are always written
 _CELLS_A_SECOND = 50_000  # of evaluation; writing those takes about a thirtieth of it
@@ -27,9 +29,7 @@ def write(data: RunData, folder: Path, in_sweep: bool) -> None:
         return n_var <= _MOST_COLUMNS and rows * n_var <= cells
 
     _write(folder / "front.csv", dict(zip(data.objective_names, data.f.T, strict=True)))
-    if n_var <= _MOST_DESIGN_VARIABLES:
-        values = np.hstack([data.f, data.g])
-        _write(folder / "designs.csv", tables.design_columns(history, details.labels, data.x, values))
+    _write_designs(data, folder / "designs.csv", in_sweep or data.status == "running")
     names = details.history[-1] if details.history else ("evaluations", "seconds")
     _write(folder / "history.csv", {name: [row.get(name) for row in details.history] for name in names})
     _write(
@@ -43,6 +43,26 @@ def write(data: RunData, folder: Path, in_sweep: bool) -> None:
         designs = details.labels.variable_columns(history.points(ids)) if fits(len(ids)) else {}
         own = {"evaluation": numbers, "reason": reasons, "id": ids}
         _write(folder / "failures.csv", tables.joined(own, designs))
+
+
+def _write_designs(data: RunData, path: Path, in_passing: bool) -> None:
+    """The whole front, or as many designs as fit, with their numbers. The balanced one always does."""
+    n_var, labels, rows = data.x.shape[1], data.details.labels, np.arange(len(data.x))
+    most = max((_DESIGN_CELLS_IN_PASSING if in_passing else _DESIGN_CELLS) // n_var, 1)
+    if n_var > _ALWAYS_WHOLE and len(rows) > most:
+        rows = np.sort(by_priority(data.f * np.where(data.maximize, -1, 1))[:most])
+    x, values = data.x[rows], np.hstack([data.f, data.g])[rows]
+    # The variables are kept out of the columns, of which a million would take seconds.
+    rest = tables.answer_columns(data.details.trials, labels, x, values)
+    numbers = {"design": rows} if len(rows) < len(data.x) else {}
+    header = list(tables.joined(dict.fromkeys(labels.variable_names(n_var)), rest, numbers))
+    cells = x.tolist()
+    for start, stop, options in labels.choices:
+        for row in cells:
+            row[start:stop] = [options[int(k)] for k in row[start:stop]]
+    tails = tables.rows(tables.joined(rest, numbers))
+    with optional():
+        write_text(path, csv_text(header, ([*row, *tail] for row, tail in zip(cells, tails, strict=True))))
 
 
 def _write(path: Path, columns: Columns) -> None:
