@@ -25,7 +25,7 @@ class TrialTable:
         self.ids = self.history.having(COMPLETE, FAILED)
         self.f, self.g = np.hsplit(self.history.values[self.ids], [len(run.maximize)])
         self.failed = self.history.status[self.ids] == FAILED
-        self.valued: np.ndarray = np.isfinite(self.f).all(axis=1)
+        self.valued = np.asarray(np.isfinite(self.f).all(axis=1))
         self.excess = excess(run, self.g)
         self.feasible: np.ndarray = self.valued & (self.excess <= 0).all(axis=1)
 
