@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 
 from tests.benchmarks import harness  # isort: skip
 
@@ -29,8 +30,9 @@ def main_job(seeds):
     """A whole process that makes the main job. Without a folder the history is only in memory."""
     yield "folder", "wall seconds", "processor seconds"
     times = [[in_a_new_process(job(folder=folder))[:2] for folder in (None, "run")] for _ in seeds]
-    for folder, least in zip(("without", "with"), np.min(times, axis=0).tolist(), strict=True):
-        yield folder, *least
+    for folder, median in zip(("without", "with"), np.median(times, axis=0).tolist(), strict=True):
+        yield folder, *median
+    yield "median ratio", *np.median([np.divide(saved, bare) for bare, saved in times], axis=0).tolist()
 
 
 def per_evaluation(seeds):
@@ -52,23 +54,24 @@ def per_evaluation(seeds):
 
 
 def million(seeds):
-    """Seconds to open a million trials of four variables."""
-    yield "answers", "load", "trials", "points", "resume"
+    """Processor seconds to open a million trials of four variables. The resume is timed once."""
+    yield "answers", "load, with the table of trials", "all points", "resume"
     for label, vectorized in (("100 at a time", True), ("one at a time", False)):
         problem = hidimo.Problem(lambda x: x[..., 0], 0, 1, 4, vectorized=vectorized)
         with tempfile.TemporaryDirectory() as folder:
-            hidimo.minimize(problem, "none", "random", budget=10**6, folder=folder)
-            times = []
-            for _ in seeds:
-                result, loading = harness.cpu_seconds(lambda: hidimo.load(folder))
-                trials, tabling = harness.cpu_seconds(lambda: result.trials)  # noqa: B023
-                x, reading = harness.cpu_seconds(result.points)
-                assert (trials.f0 == x[:, 0]).all() and len(x) == 10**6
-                _, resuming = harness.cpu_seconds(
-                    lambda: hidimo.Optimizer(problem, "none", "random", budget=10**6 + 1, folder=folder)  # noqa: B023
-                )
-                times.append([loading, tabling, reading, resuming])
-            yield label, *np.min(times, axis=0).tolist()
+            run = partial(hidimo.minimize, problem, "none", "random", budget=10**6, folder=folder)
+            run()
+            times = np.median([_opening_seconds(folder) for _ in seeds], axis=0).tolist()
+            yield label, *times, harness.cpu_seconds(partial(hidimo.Optimizer, *run.args, **run.keywords))[1]
+
+
+def _opening_seconds(folder):
+    began = time.process_time()
+    result = hidimo.load(folder)
+    trials, loading = result.trials, time.process_time() - began
+    x, reading = harness.cpu_seconds(result.points)
+    assert (trials.f0 == x[:, 0]).all() and len(x) == 10**6
+    return loading, reading
 
 
 def kills(seeds):

@@ -7,7 +7,7 @@ import threading
 import time
 
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, Future, LocalCluster
 
 import hidimo
 from tests.support import gone
@@ -74,3 +74,20 @@ def test_the_children_on_a_cluster_end_with_a_killed_run(cluster, tmp_path):
         time.sleep(0.05)
     run.kill()
     assert run.wait() == -9 and gone(int(found[0].name))
+
+
+def test_an_answer_that_is_slow_to_fetch_holds_up_no_other(cluster, monkeypatch):
+    """As when its worker is lost after the call, so that Dask makes that call again."""
+    fetch, fetched, others_done = Future.result, [], threading.Event()
+
+    def result(future):
+        fetched.append(future)
+        if len(fetched) == 6:
+            others_done.set()
+        assert future is not fetched[0] or others_done.wait(20)
+        return fetch(future)
+
+    monkeypatch.setattr(Future, "result", result)
+    cluster.scale(1)
+    problem = hidimo.Problem(sum, 0, 1, 2)
+    assert hidimo.minimize(problem, "none", "de", budget=6, parallel=2, executor=cluster).evaluations == 6

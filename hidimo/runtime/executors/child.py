@@ -35,7 +35,15 @@ def serve(descriptor: int) -> None:
                 inbox.put(connection.recv_bytes())
         kill_family(os.getpid(), group=True)
 
-    threading.Thread(target=listen, daemon=True).start()
+    listener = threading.Thread(target=listen, daemon=True)
+    listener.start()
+    try:
+        _answer(connection, inbox)
+    except ConnectionError:  # the parent has died
+        listener.join()
+
+
+def _answer(connection: Connection, inbox: "queue.SimpleQueue[bytes]") -> None:
     try:
         problem, script = pickle.loads(inbox.get())
     except Exception:

@@ -1,6 +1,7 @@
 """Evaluation on a Dask cluster."""
 
 import logging
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -136,7 +137,7 @@ class _Cluster(Workers):
     def send(self, job: Job, deliver: Deliver) -> None:
         from hidimo.runtime.executors.cluster_worker import evaluate
 
-        def receive(future: Any) -> None:
+        def receive() -> None:
             try:
                 self.inbox.put(self._ended(future, job, deliver))
             except BaseException as error:
@@ -145,7 +146,8 @@ class _Cluster(Workers):
 
         future = self._client.submit(evaluate, self._name, *job, pure=False)
         self.futures.add(future)
-        future.add_done_callback(receive)
+        # Dask has one thread for all callbacks, and fetching a result that was lost waits until it is redone.
+        future.add_done_callback(lambda _: threading.Thread(target=receive, daemon=True).start())
 
     def _ended(self, future: Any, job: Job, deliver: Deliver) -> Ended:
         from distributed import KilledWorker
