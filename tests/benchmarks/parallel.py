@@ -85,7 +85,7 @@ def simulated(method, seed, workers, median, budget):
 def many(seeds, strategy, solver):
     """On a simulated clock."""
     yield "workers", "median seconds", "evaluations", "median share", "least"
-    for workers, median, budget in ((32, 2, 1000), (256, 60, 4000)):
+    for workers, median, budget in ((32, 2, 1000), (256, 60, 2000)):
         shares = [simulated((strategy, solver), seed, workers, median, budget) for seed in seeds]
         yield workers, median, budget, float(np.median(shares)), min(shares)
 

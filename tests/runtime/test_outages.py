@@ -99,10 +99,11 @@ def wait(_):
     time.sleep(60)
 
 def simulate(x):
+    env = {"PATH": os.environ["PATH"]} if sys.argv[2] == "own environment" else None
     if x[0] > 0.5 and sys.argv[2] == "pool":
         multiprocessing.get_context("fork").Pool(1).map(wait, [0])
     elif x[0] > 0.5:
-        subprocess.run(["sh", "-c", "touch child-$$; exec sleep 60"], check=True)
+        subprocess.run(["sh", "-c", "touch child-$$; exec sleep 60"], check=True, env=env)
     return x[0]
 
 if sys.argv[2] == "requeue":  # as submitit does
@@ -127,7 +128,7 @@ def children(folder, count):
         ("Serial", "program", signal.SIGKILL, False, -9),
         ("Serial", "pool", signal.SIGKILL, False, -9),
         ("Threads", "program", signal.SIGKILL, False, -9),
-        ("Threads", "program", signal.SIGTERM, False, -15),
+        ("Threads", "own environment", signal.SIGTERM, False, -15),
         ("Processes", "program", signal.SIGTERM, True, -15),
         ("Serial", "requeue", signal.SIGTERM, True, 7),
     ],

@@ -48,9 +48,8 @@ def _answer(connection: Connection, inbox: "queue.SimpleQueue[bytes]") -> None:
         problem, script = pickle.loads(inbox.get())
     except Exception:
         cause = traceback.format_exc().strip().splitlines()[-1]
-        return connection.send(
-            InputError(f"A worker cannot load the objective ({cause}). Make its module importable.")
-        )
+        fix = "Make its module importable, or use executor=threads without a timeout."
+        return connection.send(InputError(f"A worker cannot load the objective ({cause}). {fix}"))
     loaded = gc.get_objects()
     _restore_main(loaded, script)
     # A fork server has hidden the global generators from the collector.

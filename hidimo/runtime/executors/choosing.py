@@ -1,5 +1,7 @@
 """The executor for a run that asks for `parallel` evaluations and names none."""
 
+import os
+
 from hidimo.core import checks
 from hidimo.core.errors import InputError
 from hidimo.core.problem import Problem
@@ -16,7 +18,7 @@ def fitting_executor(
     if not parallel or parallel == 1:
         return Serial(timeout=timeout, retries=retries)
     kind = Threads
-    if not getattr(problem.objective, "waits", False):
+    if os.name == "posix" and not getattr(problem.objective, "waits", False):
         from hidimo.runtime.executors.worker import packed
 
         try:

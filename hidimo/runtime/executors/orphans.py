@@ -49,6 +49,8 @@ def no_orphans() -> Iterator[None]:
         # A run in another thread passes the mark on too, and only an interruption ends that one as well.
         if len(_pipes) == 1 or not isinstance(error, Exception):
             kill_marked(mark)
+            if watcher and len(_pipes) == 1:
+                _kill_children_since(watcher.pid)
         raise
     finally:
         os.environ.pop(mark, None)
@@ -69,6 +71,19 @@ def kill_marked(mark: str) -> None:
             with contextlib.suppress(psutil.Error, OSError):
                 if mark in psutil.Process(pid).environ():
                     kill_family(pid)
+
+
+def _kill_children_since(first: int) -> None:
+    """Kill the children that are younger than `first`, even if they have an environment of their own."""
+    import psutil
+
+    with contextlib.suppress(psutil.Error):
+        began, own = (psutil.Process(first).create_time(), first), psutil.Process()
+        for child in own.children():
+            with contextlib.suppress(psutil.Error):
+                # A fork ends with this process by itself, and may be of a pool that is used again.
+                if (child.create_time(), child.pid) > began and child.cmdline() != own.cmdline():
+                    kill_family(child.pid)
 
 
 def kill_family(pid: int, group: bool = False) -> None:

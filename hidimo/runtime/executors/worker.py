@@ -76,12 +76,7 @@ class Worker:
             return
         self._end()
         try:
-            ours, theirs = socket_pair()
-            with self._guard, theirs:
-                self._connection = Connection(ours.detach())
-                if self._closed:
-                    raise ClosedError
-                self._pid = self._launcher.launch(theirs)
+            self._launch()
             self._connection.send_bytes(self._payload)
             self._receive()
         except (EOFError, OSError):
@@ -94,6 +89,19 @@ class Worker:
     def close(self) -> None:
         self._closed = True
         self._end()
+
+    def _launch(self) -> None:
+        try:
+            ours, theirs = socket_pair()
+            with self._guard, theirs:
+                self._connection = Connection(ours.detach())
+                if self._closed:
+                    raise ClosedError
+                self._pid = self._launcher.launch(theirs)
+        except OSError as error:
+            raise HidimoError(
+                f"Cannot start a worker process: {error.strerror}. Use fewer workers, or raise the ulimit."
+            ) from error
 
     def _receive(self) -> Any:
         answer = self._connection.recv()
