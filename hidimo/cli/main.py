@@ -18,6 +18,7 @@ usage: python -m hidimo [-m] [--config-dir FOLDER] [GROUP=OPTION …] [GROUP.SET
        python -m hidimo ask FOLDER N [SETTING=VALUE …]           write the next N designs as a CSV file
        python -m hidimo tell FOLDER FILE                         take that file back, with its results
        python -m hidimo report FOLDER                            write the page and tables of a run or sweep
+       python -m hidimo watch FOLDER                             follow a run or sweep in a browser
        python -m hidimo interact [problem=… …]                   choose a design block by block
        python -m hidimo notebooks [FOLDER]                       open the notebooks in JupyterLab
 
@@ -43,6 +44,7 @@ examples:
 # Each has a `main` that takes the rest of the arguments.
 _COMMANDS = {
     "report": "hidimo.cli.report",
+    "watch": "hidimo.cli.watch",
     "ask": "hidimo.cli.ask",
     "tell": "hidimo.cli.tell",
     "interact": "hidimo.cli.interact",

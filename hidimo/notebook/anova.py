@@ -1,6 +1,7 @@
 """ANOVA-MOP's explorer: one sensitivity analysis, which δ cuts into blocks with no new evaluation."""
 
 import copy
+import threading
 from contextlib import suppress
 from typing import Any
 
@@ -37,7 +38,9 @@ class AnovaExplorer(Panel):
     """
 
     def __init__(self, source: Problem | Analysis | None = None, *, budget: int = 2000) -> None:
-        delta = controls.slider("Threshold δ", (AUTO, *_DELTAS), AUTO, "The least index that links")
+        delta = controls.slider(
+            "Threshold δ", (*_DELTAS[:6], AUTO, *_DELTAS[6:]), AUTO, "The least index that links"
+        )
         delta.continuous_update = True
         named = {
             "strategy.delta": delta,
@@ -56,6 +59,7 @@ class AnovaExplorer(Panel):
         self._analysed: dict[tuple[Any, ...], BlockFronts] = {}
         self._split: Analysis | None = None
         self._block_fronts: dict[str, BlockFront] = {}
+        self._relabelling: int | None = None  # the thread that is moving “auto” along the slider
         self.wishes = AspirationPanel()
         self.sweep = Sweep(self._runs, self._at, "δ", _DELTAS, (3e-5, 0.001))
         for control in named.values():
@@ -76,7 +80,20 @@ class AnovaExplorer(Panel):
     def _analysis_settings(self) -> Settings:
         return {key: control.value for key, control in self.controls.items() if key != "strategy.delta"}
 
+    def _place_auto(self, delta: float) -> None:
+        """Put “auto” where its value belongs among the others, so that a step from it is a small one."""
+        slider = self.controls["strategy.delta"]
+        options = [pair for pair in slider.options if pair[1] != AUTO]
+        options.insert(sum(value < delta for value in _DELTAS), (f"auto: {delta:.2g}", AUTO))
+        if tuple(options) != slider.options:
+            self._relabelling = threading.get_ident()
+            with slider.hold_sync():
+                slider.options, slider.value = options, slider.value
+            self._relabelling = None
+
     def _refresh(self) -> None:
+        if self._relabelling == threading.get_ident():
+            return
         chosen, delta = self._analysis_settings(), self.controls["strategy.delta"].value
         self._start(lambda job: self._regroup(job, chosen, delta))
 
@@ -88,6 +105,7 @@ class AnovaExplorer(Panel):
             return "Stopped before the analysis was complete."
         omega = solver.analysis.omega
         self._solver = solver
+        self._place_auto(solver.analysis.split(None).delta)
         self._split = split = solver.analysis.split(None if delta == AUTO else min(delta, omega) or None)
         with self._drawing:  # the blocks regroup at once; their fronts follow
             earlier = self._cards[2:]

@@ -40,7 +40,10 @@ class AspirationPanel(Panel):
         """Start from the first block, unless the blocks are the same as before."""
 
         def restart() -> None:
-            self._analysis, self._session = analysis, Interactive(analysis)
+            self._analysis, self._session = (
+                analysis,
+                Interactive(analysis, weights=_weights(analysis, fronts)),
+            )
             self._fronts, self._wishes, self._accepted, self._proposal = fronts, {}, [], None
 
         if fronts != self._begun:
@@ -114,7 +117,7 @@ class AspirationPanel(Panel):
         solution = Card(
             "Closest solution",
             table=[["", *front.objectives], *rows],
-            caption=f"At {_listed(proposal.x)}.",
+            caption=f"At {_listed(proposal.x)}. Each shortfall counts as a share of its range on the front.",
         )
         settled = [[str(k), _listed(each.f), _listed(each.x)] for k, each in enumerate(self._accepted, 1)]
         accepted = [Card("Accepted", table=[["block", "objectives", "variables"], *settled])] * bool(settled)
@@ -164,6 +167,16 @@ class AspirationPanel(Panel):
                 slider.value = value
             self._quiet = False
             self._step(lambda: None)
+
+
+def _weights(analysis: Analysis, fronts: list[BlockFront]) -> dict[str, float]:
+    """A shortfall counts as a share of its objective's range on the front, so that units do not matter."""
+    f = analysis.details.sensitivities.outcome.f
+    seen = dict(
+        zip(analysis.problem.objective_names, np.ptp(f[np.isfinite(f).all(axis=1)], axis=0), strict=True)
+    )
+    spans = (pair for front in fronts for pair in zip(front.objectives, np.ptp(front.f, axis=0), strict=True))
+    return {name: 1 / float(span if span > 1e-6 * seen[name] else seen[name] or 1.0) for name, span in spans}
 
 
 def _slider(f: Floats, span: float, sign: float) -> widgets.FloatSlider:

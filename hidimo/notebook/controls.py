@@ -63,6 +63,13 @@ def values(controls: Controls) -> dict[str, Any]:
     return {key: control.value for key, control in controls.items()}
 
 
+def described(controls: Controls) -> str:
+    """The controls' labels and settings as a line of text. Those left empty are left out."""
+    settings = {each.description: getattr(each, "label", each.value) for each in controls.values()}
+    texts = {name: " to ".join(v) if isinstance(v, tuple) else shown(v) for name, v in settings.items()}
+    return "; ".join(f"{name}: {text}" for name, text in texts.items() if text)
+
+
 def show(widget: widgets.Widget, visible: bool) -> None:
     widget.layout.display = None if visible else "none"
 
@@ -70,4 +77,4 @@ def show(widget: widgets.Widget, visible: bool) -> None:
 def shown(value: Any) -> str:
     if isinstance(value, float):
         return np.format_float_positional(value, trim="-")
-    return f"{value:,}" if isinstance(value, int) else str(value)
+    return f"{value:,}" if type(value) is int else str(value)

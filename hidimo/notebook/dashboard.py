@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import anywidget
+import ipywidgets as widgets
 import traitlets
 
 from hidimo.charts import pages, theme
@@ -52,25 +53,47 @@ class Card:
         return cls.of(Figure.of(title, spec, caption))
 
 
-class Dashboard(anywidget.AnyWidget):
-    """`on_action` gets what the user did: {"action": "pick", "card", "series", "point"} or a "press"."""
+class _Contents(widgets.Widget):
+    """What a board shows. An anywidget that took over two seconds to load would ignore every change."""
 
     cards = traitlets.List(traitlets.Dict()).tag(sync=True)
     stale = traitlets.List(traitlets.Unicode()).tag(sync=True)  # titles of the cards to dim
+
+
+class _Vega(widgets.Widget):
+    """JupyterLab's own Vega is too old for these charts. Ours is sent once, and all boards share it."""
+
+    script = traitlets.Unicode().tag(sync=True)
+
+
+class Dashboard(anywidget.AnyWidget):
+    """`on_action` gets what the page reports: the "action" is "pick", "press" or "pictures"."""
+
+    contents = traitlets.Instance(_Contents, ()).tag(sync=True, **widgets.widget_serialization)
+    vega = traitlets.Instance(_Vega).tag(sync=True, **widgets.widget_serialization)
     theme = traitlets.Dict({"config": theme.CONFIG, "width": theme.WIDTH}).tag(sync=True)
 
     def __init__(self, on_action: Callable[[dict[str, Any]], None]) -> None:
-        self._esm, self._css = _script(), (_STATIC / "board.css").read_text(encoding="utf-8")
-        super().__init__()
+        self._esm, self._css = (
+            (_STATIC / name).read_text(encoding="utf-8") for name in ("board.js", "board.css")
+        )
+        if _vega().comm is None:  # the user has closed all widgets
+            _vega.cache_clear()
+        super().__init__(vega=_vega())
         self.on_msg(lambda _widget, content, _buffers: on_action(content))
 
+    @property
+    def cards(self) -> list[dict[str, Any]]:
+        return self.contents.cards
+
     def show(self, cards: Sequence[Card], stale: Sequence[str] = ()) -> None:
-        self.cards = [{**vars(card), "views": list(card.views.items())} for card in cards]
-        self.stale = list(stale)
+        self.contents.cards = [{**vars(card), "views": list(card.views.items())} for card in cards]
+        self.contents.stale = list(stale)
+
+    def dim(self) -> None:
+        self.contents.stale = [card["title"] for card in self.cards]
 
 
 @cache
-def _script() -> str:
-    """JupyterLab's own Vega is too old for these charts. Ours is run once a page, and kept apart."""
-    vega = f"if (!window.hidimoVega) {{\n{pages.vega_script()}\nwindow.hidimoVega = window.vegaEmbed;\n}}\n"
-    return vega + (_STATIC / "board.js").read_text(encoding="utf-8")
+def _vega() -> _Vega:
+    return _Vega(script=pages.vega_script())

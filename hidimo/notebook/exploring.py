@@ -21,9 +21,13 @@ from hidimo.notebook.panel import Panel
 from hidimo.notebook.runs import Runs, Settings, Watch
 from hidimo.runtime.settings import EvaluationSettings
 
+_BALANCED = "This is the balanced design: with each objective scaled to the front, its worst is least bad."
+
 
 class RunsPanel(Panel):
     """Shows runs on one problem together. A subclass says which, and may add cards."""
+
+    _suggests = False  # whether a front's balanced design is shown before any click
 
     def __init__(
         self, runs: Runs, named: Controls, rows: Sequence[widgets.Widget], buttons: Sequence[Any] = ()
@@ -64,9 +68,18 @@ class RunsPanel(Panel):
         return figures.ending(self._results)
 
     def _redraw(self) -> None:
-        label, first = next(iter(self._results.items()))
-        best = designs.design_of(first, 0, label) if first.f.shape == (1, 1) else None
-        self._show(self._draw(self._results), best)
+        label = self._featured()
+        run, cards = self._results[label], self._draw(self._results)
+        if not len(run.f) or (len(run.maximize) > 1 and not self._suggests):
+            return self._show(cards)
+        design = designs.design_of(run, run.balanced, label)
+        with self._drawing:
+            self._cards = cards
+            self._show_design(design, _BALANCED * (len(run.f) > 1), "Front", clicked=False)
+
+    def _featured(self) -> str:
+        """The label of the run whose design is shown."""
+        return next(iter(self._results))
 
     def _picked(self, card: str, series: str, point: int) -> None:
         if (result := self._results.get(series)) and point < len(result.f):

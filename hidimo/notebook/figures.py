@@ -33,8 +33,7 @@ class RunScorer:
         self.indicators = [name for name in ("best", volume, "igd") if name in given.offers()]
 
     def title(self, indicator: str) -> str:
-        short = {"igd": "IGD", "normalized_hypervolume": "normalised hypervolume"}
-        return short.get(indicator) or run_figures.indicator_title(self._first, indicator)
+        return run_figures.indicator_title(self._first, indicator)
 
     def caption(self) -> str:
         first, *others = self.indicators
@@ -90,7 +89,9 @@ def progress_of(results: Results) -> Card:
     views = {}
     for name in scorer.indicators:
         curves = {label: [scorer.curve(run, name)] for label, run in results.items()}
-        views[(scorer.title(name),)] = convergence.convergence(curves, scorer.title(name))
+        views[(scorer.title(name),)] = convergence.convergence(
+            curves, scorer.title(name), may_be_log="hypervolume" not in name
+        )
     return Card.of(Figure("Convergence", dict(views.items()), scorer.caption()))
 
 

@@ -1,6 +1,7 @@
 """A form for each group of `conf/`, made from its files: every option, every setting, and their comments."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -42,13 +43,26 @@ class Form(widgets.HBox):
         for key, field in self.fields.items():
             value = field.value.strip() if isinstance(field.value, str) else field.value
             if value not in ("", self._defaults[key]):
-                value = _as_override(value) if isinstance(value, str) else value
+                value = as_override(value) if isinstance(value, str) else value
                 changed[f"++{key}" if str(value).startswith("{") else key] = value  # a dict may gain keys
         return (
             changed
             if self.menu.value == AUTO or self._group == "evaluation"
             else {self._group: self.menu.value, **changed}
         )
+
+    def take(self, option: str, settings: Mapping[str, Any]) -> None:
+        """Show an option with these settings, as a folder's config has them."""
+        self.menu.value = option
+        defaults = catalogue.entry(self._group, option)
+        for key, field in self.fields.items():
+            name = key.partition(".")[2]
+            if (value := settings.get(name, defaults[name])) == defaults[name]:
+                field.value = self._defaults[key]
+            else:
+                field.value = (
+                    value if isinstance(field.value, bool) or isinstance(value, str) else spelled(value)
+                )
 
     def _fill(self) -> None:
         """What was typed for an option is still there when the menu comes back to it."""
@@ -77,7 +91,7 @@ def _fields(group: str, option: str) -> Controls:
     return fields
 
 
-def _as_override(text: str) -> str:
+def as_override(text: str) -> str:
     """Text that the command line would misread, such as a path with a comma or brackets, gets quotes."""
     with suppress(HydraException):
         swept = OverridesParser.create().parse_override(f"key={text}").is_sweep_override()

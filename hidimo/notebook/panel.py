@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import ipywidgets as widgets
+from IPython.display import display
 
 from hidimo.core.errors import HidimoError
 from hidimo.notebook import controls, designs
@@ -15,6 +16,13 @@ from hidimo.notebook.background import BackgroundWorker, Job
 from hidimo.notebook.controls import Controls
 from hidimo.notebook.dashboard import Card, Dashboard
 from hidimo.notebook.designs import Design
+from hidimo.notebook.saved import SavedPictures
+
+# The board hides this once it is there.
+_UNLOADED = (
+    "Loading the charts. If this stays, their script did not load: reload the page, "
+    "and see that anywidget is installed where Jupyter runs."
+)
 
 
 class Panel(widgets.VBox):
@@ -34,11 +42,13 @@ class Panel(widgets.VBox):
         self._cards: list[Card] = []
         self._design_card: Card | None = None
         self._board = Dashboard(self._act)
+        self._saved = SavedPictures(self._board.contents.model_id)
         self._bar, self._text, self._alert = widgets.FloatProgress(max=1), widgets.HTML(), widgets.HTML()
         self._stop = controls.button("Stop", self.stop)
         self._again = controls.button("Run again", lambda: self._start(self._work))
         status = widgets.HBox([*buttons, self._stop, self._again, self._bar, self._text])
-        super().__init__([*rows, status.add_class("hidimo-status"), self._alert, self._board])
+        unloaded = widgets.HTML(_UNLOADED).add_class("hidimo-unloaded")
+        super().__init__([*rows, status.add_class("hidimo-status"), self._alert, unloaded, self._board])
         self.add_class("hidimo-panel")
         self._report(None)
         self._set_busy(False)
@@ -60,6 +70,10 @@ class Panel(widgets.VBox):
     def __repr__(self) -> str:
         return f"{type(self).__name__}: a live widget. Run this cell in Jupyter to see it."
 
+    def _ipython_display_(self) -> None:
+        display(self._repr_mimebundle_(), raw=True)
+        self._saved.show()
+
     def _picked(self, card: str, series: str, point: int) -> None:
         """The user clicked a point of a front."""
 
@@ -75,7 +89,7 @@ class Panel(widgets.VBox):
                 text = work(job)
             job.check()
             if self.error:
-                self._board.stale = [card["title"] for card in self._board.cards]
+                self._board.dim()
             self._say(text)
             self._set_busy(False, again=job.stopped or self.error is not None)
 
@@ -96,14 +110,16 @@ class Panel(widgets.VBox):
             self.design = None
             self._board.show(self._cards, stale=[title for title in titles if title != card.title])
 
-    def _show_design(self, design: Design | None, remark: str = "", under: str | None = None) -> None:
+    def _show_design(
+        self, design: Design | None, remark: str = "", under: str | None = None, clicked: bool = True
+    ) -> None:
         """The design goes below the row of the card `under`, in which it was clicked; or else last."""
         with self._drawing:
             if design is None or design is not self.design:
                 self._design_place = _end_of_row(self._cards, under)
             self.design, cards = design, list(self._cards)
             if design:
-                cards.insert(self._design_place, designs.card(design, remark, under is not None))
+                cards.insert(self._design_place, designs.card(design, remark, clicked and under is not None))
             self._board.show(cards)
 
     def _say(self, text: str, share: float | None = None) -> None:
@@ -123,6 +139,8 @@ class Panel(widgets.VBox):
                 self._show_design(self.design, f"Saved as {self.design.save()}, which x0 can read.")
             elif message["action"] == "pick" and not self._busy:
                 self._picked(message["card"], message["series"], message["point"])
+            elif message["action"] == "pictures":
+                self._saved.update(self._board.cards, message["charts"], controls.described(self.controls))
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:

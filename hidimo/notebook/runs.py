@@ -5,6 +5,8 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from hydra.core.override_parser.types import Quote, QuotedString
+
 from hidimo.api.minimize import Progress, minimize
 from hidimo.api.result import Result
 from hidimo.core.problem import Problem
@@ -15,6 +17,7 @@ Watch = Callable[[Problem, Progress], bool]
 
 _MOST_BYTES = 2**29  # of remembered designs
 _SMALL_BATCH = 10  # Stop and progress act between batches
+_KEYWORDS = ("true", "false", "null", "inf", "nan")
 _composing = threading.Lock()  # Hydra registers its resolvers globally
 
 
@@ -25,10 +28,16 @@ def overrides(settings: Settings) -> list[str]:
 def spelled(value: Any) -> str:
     """A value as an override writes it. Text is taken to be written that way already."""
     if isinstance(value, list | tuple):
-        return f"[{','.join(map(spelled, value))}]"
+        return f"[{','.join(map(_member, value))}]"
     if isinstance(value, dict):
-        return "{" + ",".join(f"{key}:{spelled(each)}" for key, each in value.items()) + "}"
+        return "{" + ",".join(f"{key}:{_member(each)}" for key, each in value.items()) + "}"
     return "null" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _member(value: Any) -> str:
+    """Within a list or a dict, text that is not one plain word gets quotes."""
+    plain = not isinstance(value, str) or (value.isidentifier() and value.lower() not in _KEYWORDS)
+    return spelled(value) if plain else QuotedString(value, Quote.single).with_quotes()
 
 
 def command(settings: Settings) -> str:
@@ -64,6 +73,7 @@ class Runs:
             composing.build(job["strategy"], "strategy"),
             job["solver"] and composing.build(job["solver"], "solver"),
             seed=job["seed"],
+            x0=job["x0"],
             batch_size=None if problem.vectorized else _SMALL_BATCH,
             callback=lambda progress: watch(problem, progress),
             progress=False,

@@ -19,6 +19,8 @@ class Explorer(StrategyExplorer):
         strategy: The name of the one to start with.
     """
 
+    _suggests = True
+
     def __init__(self, problem: Problem, *, budget: int, strategy: str = "auto") -> None:
         names = catalogue.options("strategy")
         method = {"strategy": controls.menu("Strategy", names, checks.choice("strategy", strategy, names))}

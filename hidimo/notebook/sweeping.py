@@ -16,12 +16,18 @@ from hidimo.core.problem import Problem
 from hidimo.notebook import controls, designs, figures
 from hidimo.notebook.background import Job
 from hidimo.notebook.dashboard import Card
+from hidimo.notebook.exploring import without_strategy
 from hidimo.notebook.panel import Panel
 from hidimo.notebook.runs import Runs, Settings
+from hidimo.reports.names import Names
+
+_BASELINE = "no reduction"
 
 
 class Sweep(Panel):
-    """A panel that runs one setting across a range, with its explorer's cache and other settings.
+    """A panel that runs one setting across a range, beside the search of every variable.
+
+    It has its explorer's cache and other settings.
 
     Args:
         settings_at: The explorer's present settings, with the swept one at a given value.
@@ -48,7 +54,7 @@ class Sweep(Panel):
             named, [controls.row(named.values())], [controls.button("Sweep", self.run, primary=True)]
         )
         self._runs, self._settings_at, self._symbol, self._values = runs, settings_at, symbol, values
-        self._found: dict[float, list[Result]] = {}
+        self._found: dict[Any, list[Result]] = {}
         self._medians: dict[str, Result] = {}
         for control in named.values():
             control.observe(lambda _: self._announce(), "value")
@@ -60,11 +66,12 @@ class Sweep(Panel):
         self.wait()
         if self.error:
             raise self.error
-        return dict(self._found)
+        return {value: runs for value, runs in self._found.items() if value != _BASELINE}
 
     def run(self) -> None:
         """Start the sweep, as its button does."""
-        plan = {value: self._settings_at(value) for value in self._chosen()}
+        plan: dict[Any, Settings] = {value: self._settings_at(value) for value in self._chosen()}
+        plan[_BASELINE] = {"strategy": "none", **without_strategy(self._settings_at(self._values[0]))}
         seeds = range(self.controls["seeds"].value)
         self._start(lambda job: self._sweep(job, plan, seeds))
 
@@ -74,15 +81,15 @@ class Sweep(Panel):
 
     def _announce(self) -> None:
         values = self._chosen()
-        count = len(values) * self.controls["seeds"].value
+        count = (len(values) + 1) * self.controls["seeds"].value
         listed = ", ".join(map(controls.shown, values))
         self._say(
-            f"{count} run{'s' * (count > 1)} at {self._symbol} = {listed}; the rest as in the explorer."
+            f"{count} runs: at {self._symbol} = {listed}, and with no reduction; the rest as in the explorer."
         )
 
-    def _sweep(self, job: Job, plan: dict[float, Settings], seeds: range) -> str:
-        found: dict[float, list[Result]] = {value: [] for value in plan}
-        refused: dict[float, HidimoError] = {}
+    def _sweep(self, job: Job, plan: dict[Any, Settings], seeds: range) -> str:
+        found: dict[Any, list[Result]] = {value: [] for value in plan}
+        refused: dict[Any, HidimoError] = {}
         total = len(plan) * len(seeds)
         for number, (seed, value) in enumerate(product(seeds, plan)):
             settings = {**plan[value], "seed": plan[value]["seed"] + seed}
@@ -108,13 +115,13 @@ class Sweep(Panel):
             if fresh:
                 self._draw(found)
         self._draw(found)
-        if refused and not self._found:
+        if refused and not self._found.keys() - {_BASELINE}:
             raise next(iter(refused.values()))
         done = sum(map(len, found.values()))
         reasons = "".join(f" At {self._label(value)}: {error}" for value, error in refused.items())
         return f"{'Stopped after ' * job.stopped}{done} of {total} runs.{reasons}"
 
-    def _draw(self, found: dict[float, list[Result]]) -> None:
+    def _draw(self, found: dict[Any, list[Result]]) -> None:
         self._found = found = {value: list(runs) for value, runs in found.items() if runs}
         if not found:
             return self._show([])
@@ -125,7 +132,12 @@ class Sweep(Panel):
                 v: [s for run in runs if (s := scorer.score(run, name)) is not None]
                 for v, runs in found.items()
             }
-            spec = convergence.against_setting({"": scores}, scorer.title(name), self._symbol)
+            level = scores.pop(_BASELINE, [])
+            lines = {Names().method(next(iter(found.values()))[0].strategy): scores}
+            lines |= {_BASELINE: dict.fromkeys(scores, level)} if level else {}
+            spec = convergence.against_setting(
+                lines, scorer.title(name), self._symbol, "hypervolume" not in name
+            )
             views[(scorer.title(name),)] = spec | {"height": 190}
         caption = f"The median and the quartiles of the seeds. {scorer.caption()}"
         quality = Card.of(Figure(f"Quality against {self._symbol}", dict(views.items()), caption))
@@ -148,8 +160,8 @@ class Sweep(Panel):
     def _picked(self, card: str, series: str, point: int) -> None:
         self._show_design(designs.design_of(self._medians[series], point, series), under=card)
 
-    def _label(self, value: float) -> str:
-        return f"{self._symbol} = {controls.shown(value)}"
+    def _label(self, value: Any) -> str:
+        return value if value == _BASELINE else f"{self._symbol} = {controls.shown(value)}"
 
 
 def _median(runs: list[Result], scorer: figures.RunScorer) -> Result:

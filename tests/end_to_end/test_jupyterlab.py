@@ -3,6 +3,7 @@
 import json
 import os
 import secrets
+import shutil
 import socket
 import subprocess
 import sys
@@ -63,10 +64,10 @@ class Lab:
     def __init__(self, page, folder):
         self.page, self.folder = page, folder
 
-    def run(self, number):
+    def run(self, number, cells=slice(None)):
         """Run a notebook's cells, and give its panels. A test needs no other to have run before it."""
         panels, first = [], sum(map(len, CODE[: number - 1]))
-        for k, source in enumerate(CODE[number - 1], first):
+        for k, source in list(enumerate(CODE[number - 1], first))[cells]:
             cell = self.page.locator(f".jp-CodeCell[data-windowed-list-index='{k}']")
             cell.locator(".jp-InputPrompt").click()
             self.page.keyboard.press("Control+Enter")
@@ -133,7 +134,9 @@ def test_start_here_explains_itself_and_a_clicked_design_is_saved(lab):
     (panel,) = lab.run(1)
     before = panel.marks("Front")
     assert "1,000 variables" in panel.card("What auto found").inner_text()
+    panel.card("Design").get_by_text("the balanced design").wait_for()
     panel.card("Front").locator(MARKS).last.click()
+    panel.card("Design").get_by_text("the balanced design").wait_for(state="detached")
     panel.press("Save as CSV")
     panel.card("Design").get_by_text("Saved as design-1.csv").wait_for()
     assert (lab.folder / "design-1.csv").read_text().splitlines()[0].endswith("x999,mass,deflection")
@@ -148,11 +151,12 @@ def test_embedding_and_its_sweep(lab):
     panel.marks("Front", unlike=before)
     for _ in range(2):
         sweep.slide("Seeds", "ArrowLeft")
-    sweep.root.get_by_text("5 runs at").wait_for()
+    sweep.root.get_by_text("6 runs: at").wait_for()
     sweep.press("Sweep")
-    sweep.root.get_by_text("5 of 5 runs.").wait_for()
+    sweep.root.get_by_text("6 of 6 runs.").wait_for()
     assert sweep.marks("Quality against ϑ") and sweep.marks("Fronts")
-    assert sweep.card("Fronts").locator(".role-title-text").count() == 5
+    assert sweep.card("Fronts").locator(".role-title-text").count() == 6
+    sweep.card("Quality").locator(".role-legend-label", has_text="no reduction").wait_for()
 
 
 def test_multiform_and_a_stop(lab):
@@ -166,9 +170,22 @@ def test_multiform_and_a_stop(lab):
     panel.root.get_by_text("stopped after").wait_for()
 
 
-def test_anova_from_delta_to_a_design(lab):
-    panel, wishes, _ = lab.run(4)
-    before = panel.marks("Sensitivity")
+def test_anova_on_a_slow_processor_from_delta_to_a_design(lab, opened):
+    devtools = lab.page.context.new_cdp_session(lab.page)
+    devtools.send("Emulation.setCPUThrottlingRate", {"rate": 12})
+    # anywidget gives a module two seconds. This lets them run out for every widget, whatever the machine.
+    lab.page.evaluate("""() => {
+        window.timeout = AbortSignal.timeout;
+        AbortSignal.timeout = (span) => window.timeout.call(AbortSignal, span === 2000 ? 0 : span);
+    }""")
+    try:
+        (panel,) = lab.run(4, slice(1))
+        before = panel.marks("Sensitivity")
+    finally:
+        devtools.send("Emulation.setCPUThrottlingRate", {"rate": 1})
+        lab.page.evaluate("() => { AbortSignal.timeout = window.timeout; }")
+    (wishes,) = lab.run(4, slice(1, 2))
+    assert not panel.root.get_by_text("Loading the charts").is_visible()
     assert panel.marks("Front of block 4")
     wished = wishes.marks("Block 1 of 4")
     wishes.slide("Wish for f1", "PageUp")
@@ -177,9 +194,13 @@ def test_anova_from_delta_to_a_design(lab):
         wishes.marks(f"Block {block} of 4")
         wishes.press("Accept")
     assert "x12" in wishes.card("The chosen design").inner_text()
-    panel.slide("Threshold δ", "ArrowRight")
+    assert "auto: " in panel.control("Threshold δ").inner_text()
+    panel.slide("Threshold δ", "Home")
     panel.marks("Sensitivity", unlike=before)
     wishes.marks("Block 1 of 1")
+    others = [each for each in opened.problems if "[anywidget] Failed to initialize" not in each]
+    assert others != opened.problems
+    opened.problems[:] = others
 
 
 def test_sparse(lab):
@@ -209,3 +230,24 @@ def test_the_workbench_and_an_error(lab):
     panel.press("Run")
     panel.card("Commands").get_by_text("strategy=auto").wait_for()
     panel.marks("Front", unlike=before)
+
+
+def test_a_saved_notebook_shows_its_last_pictures_without_its_kernel(lab, browser, server):  # noqa: F811
+    (panel,) = lab.run(6)
+    panel.marks("Partition")
+    saved = panel.root.locator("xpath=ancestor::*[contains(@class, 'jp-OutputArea ')][1]").locator(
+        ".hidimo-saved"
+    )
+    saved.locator("img[alt=Partition]").wait_for(state="attached")
+    assert not saved.is_visible()
+    with lab.page.expect_response(lambda reply: reply.request.method == "PUT" and "all.ipynb" in reply.url):
+        lab.page.keyboard.press("Control+s")
+    shutil.copy(lab.folder / "all.ipynb", lab.folder / "copy.ipynb")  # which gets a kernel of its own
+    with browser.new_context(viewport={"width": 1280, "height": 9000}) as context:
+        page = Tab(context.new_page()).page
+        page.set_default_timeout(1000 * PATIENCE)
+        page.goto(server[0].replace("lab/tree/all", "lab/workspaces/copy/tree/copy"))
+        page.get_by_text("model not found").first.wait_for(state="attached")
+        picture = page.locator("img[alt=Partition]")
+        assert picture.is_visible() and picture.evaluate("image => image.naturalWidth") > 400
+        assert not any(each.is_visible() for each in page.get_by_text("model not found").all())

@@ -1,6 +1,7 @@
 """The explorers, driven through their controls as a notebook's user drives them, but with no browser."""
 
 import shlex
+import sys
 import threading
 
 import numpy as np
@@ -13,6 +14,7 @@ from hidimo.evaluation.indicators import hypervolume
 from hidimo.experiments import composing
 from hidimo.notebook.forms import Form
 from hidimo.notebook.runs import overrides
+from tests.support import FIXTURES
 
 
 def cards(panel):
@@ -141,11 +143,14 @@ def test_a_sweep_scores_every_seed_against_one_point_and_shares_its_runs():
     sweep.run()
     seeds = {dim: [run.seed for run in runs] for dim, runs in sweep.results.items()}
     assert seeds == {dim: [0, 1, 2] for dim in (2, 5, 10)}
-    every = [run for runs in sweep.results.values() for run in runs]
+    plain = [hidimo.minimize(Bowls().problem(), "none", "nsga2", budget=100, seed=seed) for seed in range(3)]
+    every = [run for runs in (*sweep.results.values(), plain) for run in runs]
     f = np.vstack([each.f for run in every for each in run.details.fronts])
     point = f.max(axis=0) + 0.1 * np.ptp(f, axis=0)
     volumes = [hypervolume(run.f, point) for run in sweep.results[5]]
     rows = cards(sweep)["Quality against ϑ"]["views"][0][1]["data"]["values"]
+    level = [row["middle"] for row in rows if row["series"] == "no reduction"]
+    assert level == pytest.approx([np.median([hypervolume(run.f, point) for run in plain])] * 3)
     assert rows[1]["x"] == 5 and rows[1]["middle"] == pytest.approx(np.median(volumes))
     click(sweep, "Fronts", "ϑ = 5", 0)
     assert np.array_equal(sweep.design.x, sweep.results[5][np.argsort(volumes)[1]].x[0])
@@ -254,3 +259,96 @@ def test_a_path_in_a_field_reaches_the_config_as_typed(path):
     form = Form("problem", "feature_selection")
     form.fields["problem.data"].value = path
     assert composing.compose(overrides(form.settings())).problem.data == path
+
+
+def test_auto_rests_among_its_neighbours_and_the_closest_solution_ignores_units():
+    def chosen(unit):
+        problem = hidimo.Problem(lambda x: (x[0] ** 2 + 0.05 * x[1], unit * (x[0] - 1) ** 2), 0, 1, 2, 2)
+        explorer = notebook.AnovaExplorer(problem, budget=200)
+        slider, delta, wishes = explorer.controls["strategy.delta"], explorer.analysis.delta, explorer.wishes
+        steps = [0, *(delta if value == "null" else value for _, value in slider.options)]
+        assert slider.label == f"auto: {delta:.2g}" and steps == sorted(steps)
+        wishes.wait()
+        for control in wishes.controls.values():
+            control.value = control.min
+        for step in (wishes.accept, wishes.wait):
+            step()
+        return wishes.design.x[0]
+
+    assert [chosen(1), chosen(1e4)] == pytest.approx([0.5, 0.5], abs=0.02)
+
+
+WING = """
+def simulate(p):
+    assert p["span"] + p["skin"].sum() <= 12.5
+    mass = p["span"] * len(p["alloy"])
+    return {"mass": mass, "drag": 1 / p["span"], "stress": 9 - p["span"], "mesh": "fine"}
+"""
+
+
+def test_the_workbench_takes_variables_by_name_and_opens_the_folder_of_its_command(tmp_path, monkeypatch):
+    (tmp_path / "bench_wing.py").write_text(WING)
+    (tmp_path / "start, 1.csv").write_text("span,alloy,skin[0],skin[1]\n10,al,0.1,0.1\n")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    bench = notebook.Workbench(FIXTURES / "run-format-1")
+    assert bench.result.evaluations == 40 and bench.commands == [] and "Front" in cards(bench)
+    typed = {
+        "problem": "function",
+        "problem.objective": "bench_wing.simulate",
+        "problem.variables": "{span: {lower: 8, upper: 14}, alloy: {choices: [al, 'ti, 6']}, "
+        "skin: {lower: 0.01, upper: 1, log: true, size: 2}}",
+        "problem.known_constraints": "[{weights: {span: 1, skin: 1}, upper: 12}]",
+        "problem.objective_names": "[mass, drag]",
+        "problem.constraint_names": "[stress]",
+        "strategy": "none",
+        "evaluation.budget": "60",
+        "x0": "start, 1.csv",
+    }
+    for key, value in typed.items():
+        bench.controls[key].value = value
+    bench.run()
+    result, (line,) = bench.result, bench.commands
+    card = next(
+        card for title, card in cards(bench).items() if title.startswith(f"Design {result.balanced} ")
+    )
+    start = dict(zip(card["table"][0], card["table"][2], strict=True))
+    assert (start["alloy"], start["mass"], card["paragraphs"], result.failures) == (
+        "al",
+        "20",
+        ["mesh: fine"],
+        0,
+    )
+
+    hidimo.run(*shlex.split(line)[3:], "display.page=false", folder="saved")
+    del sys.modules["bench_wing"]
+    other = notebook.Workbench("saved")
+    assert np.array_equal(other.result.x, result.x) and "bench_wing" not in sys.modules
+    other.controls["evaluation.budget"].value = "50"
+    other.controls["strategy"].value = "none"
+    other.run()
+    assert [run.details.labels.choices for run in other.results.values()] == [
+        [[1, 2, ["al", "ti, 6"]]],
+        [(1, 2, ["al", "ti, 6"])],
+    ]
+    for folder, message in (
+        ("absent", "holds no result.json"),
+        (FIXTURES / "sweep-format-1", "holds a sweep"),
+    ):
+        other.load(folder)
+        other.wait()
+        assert message in other._alert.value
+
+
+def test_the_workbench_takes_a_problem_and_lays_its_folder_beside_new_runs(tmp_path):
+    problem = hidimo.Problem(
+        lambda p: len(p["alloy"]) + p["n"],
+        variables={"alloy": hidimo.Choice(["al", "cfrp"]), "n": hidimo.Integer(1, 3)},
+    )
+    hidimo.minimize(problem, "none", "random", budget=5, folder=tmp_path)
+    bench = notebook.Workbench(problem)
+    bench.load(tmp_path)
+    bench.controls["evaluation.budget"].value = "60"
+    bench.run()
+    assert [run.evaluations <= 5 for run in bench.results.values()] == [True, False]
+    assert bench.design.cells() == ["al", 1] and "Commands" not in cards(bench)

@@ -1,4 +1,4 @@
-// Draws the cards of board.py. A card is rebuilt only when its content or its width changes.
+// Draws the cards of dashboard.py. A card is rebuilt only when its content or its width changes.
 
 const actions = { export: true, source: false, compiled: false, editor: false };
 
@@ -7,6 +7,10 @@ function make(tag, className, ...children) {
   if (className) node.className = className;
   node.append(...children);
   return node;
+}
+
+function failure(what, error) {
+  return Object.assign(make("div", "hidimo-error", `${what}: ${error.message ?? error}`), { role: "alert" });
 }
 
 // Charts of the usual width, or of twice that, stretch to their card. Others keep their proportions.
@@ -27,8 +31,8 @@ function table([header, ...rows]) {
 }
 
 class CardView {
-  constructor(model) {
-    this.model = model;
+  constructor(model, onChange) {
+    Object.assign(this, { model, onChange });
     this.node = make("section", "hidimo-card");
     this.chart = make("div", "hidimo-chart");
     this.choices = [];
@@ -92,10 +96,11 @@ class CardView {
     let drawn;
     this.node.ariaBusy = "true";
     try {
-      drawn = await window.hidimoVega(target, spec, { ...options, downloadFileName: this.card.title });
+      drawn = await (await window.hidimoVega)(target, spec, { ...options, downloadFileName: this.card.title });
     } catch (error) {
       console.error(error);
-      return this.chart.replaceChildren(`This chart could not be drawn: ${error.message}`);
+      this.node.ariaBusy = "false";
+      return this.chart.replaceChildren(failure("This chart could not be drawn", error));
     }
     if (turn !== this.turn) return drawn.finalize();
     this.drawn?.finalize();
@@ -106,6 +111,7 @@ class CardView {
     });
     this.chart.replaceChildren(target);
     this.node.ariaBusy = "false";
+    this.onChange();
   }
 
   close() {
@@ -116,28 +122,68 @@ class CardView {
   }
 }
 
-function render({ model, el }) {
-  const views = new Map();
+async function loadVega(holder) {
+  const address = URL.createObjectURL(new Blob([(await holder).get("script")], { type: "text/javascript" }));
+  await import(address);
+  URL.revokeObjectURL(address);
+  return window.vegaEmbed;
+}
+
+async function render({ model, el }) {
   const grid = el.appendChild(make("div", "hidimo-board"));
-  const dim = () => views.forEach((view, title) => view.node.classList.toggle("hidimo-stale", model.get("stale").includes(title)));
-  const update = (cards = model.get("cards")) => {
+  const linked = (name) => model.widget_manager.get_model(model.get(name).replace("IPY_MODEL_", ""));
+  window.hidimoVega ??= loadVega(linked("vega"));
+  window.hidimoVega.catch(() => delete window.hidimoVega); // so that the next board tries again
+  try {
+    const [contents] = await Promise.all([linked("contents"), window.hidimoVega]);
+    const saved = `.hidimo-saved-${contents.model_id}`;
+    el.append(make("style", "", `${saved}, .jp-OutputArea-child:has(${saved}) { display: none; }`));
+    return follow(contents, model, grid);
+  } catch (error) {
+    console.error(error);
+    grid.append(failure("The charts could not be loaded, so reload the page", error));
+  }
+}
+
+function follow(contents, model, grid) {
+  const views = new Map();
+  let timer;
+  // Once the board is at rest, the kernel gets its pictures for the saved notebook.
+  const sendPictures = async () => {
+    const drawn = [...views].filter(([, each]) => each.drawn && each.card.views.length);
+    const charts = await Promise.all(drawn.map(async ([title, each]) => [title, await each.drawn.view.toImageURL("png")]));
+    model.send({ action: "pictures", charts: Object.fromEntries(charts) });
+  };
+  const changed = () => {
+    clearTimeout(timer);
+    timer = setTimeout(sendPictures, 1000);
+  };
+  const dim = () => views.forEach((view, title) => view.node.classList.toggle("hidimo-stale", contents.get("stale").includes(title)));
+  const update = (cards = contents.get("cards")) => {
     for (const [title, view] of views) {
       if (cards.some((card) => card.title === title)) continue;
       view.close();
       views.delete(title);
     }
     cards.forEach((card, k) => {
-      if (!views.has(card.title)) views.set(card.title, new CardView(model));
+      if (!views.has(card.title)) views.set(card.title, new CardView(model, changed));
       const view = views.get(card.title);
       if (grid.children[k] !== view.node) grid.insertBefore(view.node, grid.children[k] ?? null);
       view.update(card);
     });
     dim();
+    changed();
   };
-  model.on("change:cards", () => update());
-  model.on("change:stale", dim);
+  const renew = () => update();
+  contents.on("change:cards", renew);
+  contents.on("change:stale", dim);
   update();
-  return () => update([]);
+  return () => {
+    contents.off("change:cards", renew);
+    contents.off("change:stale", dim);
+    update([]);
+    clearTimeout(timer);
+  };
 }
 
 export default { render };

@@ -160,7 +160,7 @@ def read(folder: Path) -> dict[str, Any]:
         raise FolderError(
             f"A file in {folder} is damaged ({error}). Resuming the run writes it anew."
         ) from error
-    if _is_behind(summary, folder):
+    if is_behind(summary, folder):
         bring_up_to_date(fields)
     return fields
 
@@ -183,7 +183,7 @@ def _labels(summary: dict[str, Any], details: dict[str, Any], n_con: int) -> Lab
     )
 
 
-def _is_behind(summary: dict[str, Any], folder: Path) -> bool:
+def is_behind(summary: dict[str, Any], folder: Path) -> bool:
     """Whether the journal may hold more than the result files do."""
     try:
         size = (folder / JOURNAL).stat().st_size
