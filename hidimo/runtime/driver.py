@@ -94,7 +94,8 @@ class Driver:
     def _most_under_way(self) -> int:
         if not self._streams:
             return self._loop.block
-        return min(self._plan.parallel or self._loop.task.parallel, self._plan.batch_size or 2**62)
+        parallel = self._plan.parallel or self._loop.task.parallel
+        return min(parallel + self._dispatcher.spare, self._plan.batch_size or 2**62)
 
     def _queue(self, ids: Ints, x: Floats) -> bool:
         for span in spans(ids):

@@ -91,3 +91,25 @@ def test_an_answer_that_is_slow_to_fetch_holds_up_no_other(cluster, monkeypatch)
     cluster.scale(1)
     problem = hidimo.Problem(sum, 0, 1, 2)
     assert hidimo.minimize(problem, "none", "de", budget=6, parallel=2, executor=cluster).evaluations == 6
+
+
+@pytest.mark.parametrize(("workers", "waiting"), [(8, 1), (9, 0)])
+def test_spare_trials_wait_at_the_cluster_unless_they_could_start(workers, waiting):
+    pending = []
+
+    class Counting(hidimo.solvers.RandomSearch):
+        def suggest(self, count, others):
+            pending.append(count + len(others))
+            return super().suggest(count, others)
+
+    def objective(x):
+        start = time.time()
+        time.sleep(0.1)
+        return {"f0": x[0], "start": start, "end": time.time()}
+
+    settings = {"parallel": 8, "executor": hidimo.executors.Dask(workers=workers)}
+    trials = hidimo.minimize(
+        hidimo.Problem(objective, 0, 1, 2), "none", Counting(), budget=40, **settings
+    ).trials
+    assert max(pending) == 8 + waiting
+    assert max(((trials.start <= at) & (at < trials.end)).sum() for at in trials.start) <= 8

@@ -57,9 +57,11 @@ class Workers(ABC):
     Attributes:
         in_turn: Whether `send` makes the call itself.
         apart: Whether calls are made in other processes.
+        delay: About how many seconds pass on the way from one job's end to the next one's start.
     """
 
     in_turn = apart = False
+    delay = 0.0
 
     def __init__(self) -> None:
         self.inbox: queue.SimpleQueue[Ended | BaseException] = queue.SimpleQueue()

@@ -112,7 +112,7 @@ def is_from_dask(thing: Any) -> bool:
 
 
 class _Cluster(Workers):
-    apart = True
+    apart, delay = True, 0.25
 
     def __init__(self, client: Any, name: str, problem: Problem, local: int | None) -> None:
         super().__init__()

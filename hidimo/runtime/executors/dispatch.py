@@ -12,6 +12,7 @@ from hidimo.runtime.executors.base import Deliver, Job, Workers
 _CHUNK_SECONDS = 0.02
 _QUICK_SECONDS = 1.0
 _PATIENCE_SECONDS = 0.25
+_MOST_SPARE = 0.125  # of the workers, since a point that waits misses the latest answers
 _EXPECTED_WORKERS = 16  # of a cluster that has none yet
 
 
@@ -32,6 +33,18 @@ class Dispatcher:
         self.queued: deque[Job] = deque()
         self.running = self.load = 0
         self._share, self._seconds_each, self._quick = 1, _CHUNK_SECONDS, False
+        self._ended, self._seconds = 0, 0.0
+
+    @property
+    def spare(self) -> int:
+        """How many trials beyond `most` wait at the workers, to make up for those that are on their way.
+
+        There are none if they could start at once, since more than `most` would then be evaluated at a time.
+        """
+        if not (self.workers.delay and self._seconds) or (count := self.workers.count()) > self._most:
+            return 0
+        travelling = int(count * min(self.workers.delay * self._ended / self._seconds, _MOST_SPARE))
+        return max(count + travelling - self._most, 0)
 
     def add(self, job: Job) -> None:
         self.queued.append(job)
@@ -40,7 +53,7 @@ class Dispatcher:
 
     def send_queued(self) -> None:
         """Start as many jobs as there is room for."""
-        slots = min(self.workers.slots(self._quick), self._most)
+        slots = min(self.workers.slots(self._quick), self._most) + self.spare
         while self.queued and self.running < slots:
             job, size = self.queued.popleft(), self._size()
             if min(size, len(job.x)) in self._ambiguous:
@@ -71,6 +84,7 @@ class Dispatcher:
                 self.queued.appendleft(message.job)
             else:
                 self.load -= len(message.job.x)
+                self._ended, self._seconds = self._ended + 1, self._seconds + message.seconds
                 each = message.seconds / len(message.job.x)
                 self._quick = each < _QUICK_SECONDS
                 self._seconds_each = max(each, self._seconds_each / 2, 1e-9)  # slowing is believed at once
