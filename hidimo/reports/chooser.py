@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hidimo.charts import theme
 from hidimo.evaluation.compromise import by_priority
 from hidimo.reports import candidates, constraints, importance, variables, wording
 from hidimo.reports.candidates import Candidates
@@ -71,7 +72,7 @@ def _row(group: str, name: str, values: list[Any]) -> dict[str, Any]:
 
 def _most_varied(x: list[np.ndarray]) -> list[int]:
     """The variables in which the designs differ most, for their size."""
-    some = np.array(x[:: max(len(x) // 20, 1)])
+    some = np.array([x[k] for k in theme.spaced(len(x), min(20, 2**22 // len(x[0])))])
     size = np.abs(some).max(axis=0)
     variety = (some / np.where(size > 0, size, 1.0)).std(axis=0) + 1e-9 * (size > 0)
     return np.argsort(-variety, kind="stable")[:_FILLERS].tolist()

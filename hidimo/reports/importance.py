@@ -7,13 +7,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from hidimo.core.arrays import Floats, Ints
-from hidimo.core.errors import FolderError
 from hidimo.models.stepwise import Stepwise
 from hidimo.reports import variables
 from hidimo.reports.trial_table import TrialTable, early_and_spread
 from hidimo.runtime.run_data import RunData
 
 _FEWEST_TRIALS, _MOST_TRIALS = 12, 2000
+_MOST_VARIABLES = 200_000  # of longer points, too few fit in the sample
 _MOST_OUTPUTS = 10
 _LEAST_EXPLAINED = 0.5  # of an output's variance, for its model to be believed
 _LEAST_SHARE, _LEAST_ESTIMATE = 1e-3, 0.01
@@ -37,10 +37,7 @@ _rankings: WeakKeyDictionary[RunData, Ranking] = WeakKeyDictionary()
 
 def ranking(run: RunData, trials: TrialTable | None = None) -> Ranking:
     if run not in _rankings:
-        try:
-            _rankings[run] = _recorded(run) or _estimated(trials or TrialTable(run))
-        except FolderError:  # the result files are enough for a summary
-            return Ranking({}, estimated=True)
+        _rankings[run] = _recorded(run) or _estimated(run, trials)
     return _rankings[run]
 
 
@@ -62,8 +59,6 @@ def _recorded(run: RunData) -> Ranking | None:
     records = run.details.records
     for name, field in (("variables", "importance"), ("importance", "importance"), ("sensitivity", "total")):
         rows = [row for row in records.get(name, ()) if row.get(field) and "variable" in row]
-        latest = rows[-1].get("evaluations") if rows and name == "importance" else None
-        rows = [row for row in rows if latest in (None, row.get("evaluations"))]
         rows = [row for row in rows if (row.get("r_squared", 1) or 0) >= _LEAST_EXPLAINED]
         found = variables.indices_of(run.details.labels, (row["variable"] for row in rows), run.x.shape[1])
         if shares := _strongest((j, row[field]) for j, row in zip(found, rows, strict=True) if j is not None):
@@ -71,7 +66,10 @@ def _recorded(run: RunData) -> Ranking | None:
     return None
 
 
-def _estimated(trials: TrialTable) -> Ranking:
+def _estimated(run: RunData, trials: TrialTable | None) -> Ranking:
+    if run.x.shape[1] > _MOST_VARIABLES:
+        return Ranking({}, estimated=True)
+    trials = trials or TrialTable(run)
     rows, x = trials.sample
     if not (found := stepwise(trials.run, x, np.flatnonzero(trials.valued[rows]))):
         return Ranking({}, estimated=True)

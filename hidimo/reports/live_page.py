@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hidimo.charts import convergence, fronts, pages
+from hidimo.charts import convergence, fronts, pages, theme
 from hidimo.charts.pages import Figure, Link
 from hidimo.reports import run_figures, scores, wording
 from hidimo.reports.live_run import LiveRun
@@ -174,7 +174,7 @@ def _figures(runs: Mapping[str, RunData]) -> list[Figure]:
         spec = (
             fronts.scatter(found, names, true)
             if len(names) == 2
-            else fronts.parallel(found, names, width=440)
+            else fronts.parallel(found, names, width=theme.WIDTH)
         )
         figures.append(
             Figure.of("Front", spec, "The true front is grey." * (true is not None and len(names) == 2))

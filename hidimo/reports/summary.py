@@ -26,7 +26,7 @@ def _course(run: RunData) -> list[tuple[str, str]]:
 
 
 def _findings(run: RunData) -> list[tuple[str, str]]:
-    if not len(run.f):
+    if not len(run.x):
         return [("front", "empty")]
     row, labels = candidates.suggested(run), run.details.labels
     values = _listed(zip(run.objective_names, run.f[row], strict=True))

@@ -55,10 +55,11 @@ def choice_figures(trials: TrialTable, designs: Candidates) -> list[Figure]:
 
 def variable_figures(trials: TrialTable, designs: Candidates) -> list[Figure]:
     """How much each variable matters, and each of the first against the objectives."""
-    run, (rows, points) = trials.run, trials.sample
+    run = trials.run
     ranked, labels = importance.ranking(run, trials), run.details.labels
     if not (shown := importance.leading(run, _MOST_PANELS)):
         return []
+    rows, points = trials.sample
     objectives = range(min(len(run.maximize), _MOST_OBJECTIVES))
     on_offer = np.array([x[shown] for x in designs.x])
     axes = [

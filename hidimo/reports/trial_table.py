@@ -5,8 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from hidimo.core.arrays import Floats, Ints
-from hidimo.runtime.history.trials import COMPLETE, FAILED
+from hidimo.core.errors import FolderError
+from hidimo.runtime.history.points import PointStore
+from hidimo.runtime.history.trials import COMPLETE, FAILED, History
 from hidimo.runtime.run_data import RunData
+from hidimo.runtime.storage.arrays import ArrayFile
 
 _SAMPLE_CELLS = 2**23
 _FEWEST_ROWS, _MOST_CELLS = 160, 2**24  # of very long points, fewer rows would show nothing
@@ -21,7 +24,11 @@ class TrialTable:
     """
 
     def __init__(self, run: RunData) -> None:
-        self.run, self.history = run, run.details.trials
+        self.run = run
+        try:
+            self.history = run.details.trials
+        except FolderError:  # the result files alone, without their journal, still give a page
+            self.history = History(run.f.shape[1] + run.g.shape[1], PointStore(run.x.shape[1], ArrayFile()))
         self.ids = self.history.having(COMPLETE, FAILED)
         self.f, self.g = np.hsplit(self.history.values[self.ids], [len(run.maximize)])
         self.failed = self.history.status[self.ids] == FAILED

@@ -150,6 +150,15 @@ def test_designs_are_written_whole_up_to_a_size_and_beyond_it_the_balanced_one_i
     table = pd.read_csv(tmp_path / "part/designs.csv", index_col="design")
     assert table.index.tolist() == [0, result.balanced, 19]
     assert np.array_equal(table, result.designs.loc[table.index])
+    again = hidimo.minimize(problem, "none", "random", budget=1, x0=tmp_path / "part/designs.csv")
+    assert np.array_equal(again.points([0, 1, 2]), result.x[table.index])
+
+
+def test_the_result_files_without_their_journal_still_give_a_page_and_a_summary(named, tmp_path):
+    result = hidimo.load(
+        shutil.copytree(named.folder, tmp_path / "copy", ignore=shutil.ignore_patterns("journal.*"))
+    )
+    assert "Choose a design" in run_page(result) and f"design {named.balanced}: mass" in repr(result)
 
 
 def downloaded(page, card):

@@ -53,7 +53,7 @@ function balanced() {
 function explanation(pair) {
   const within = kept.length < designs.count ? " within the limits" : "";
   const suggestion = objectives.length > 1
-    ? `The balanced design${within}: with each objective scaled to the range of the designs, its worst is least bad. `
+    ? `The balanced design${within}: with each objective scaled to the range of the designs, its worst is the least bad. `
     : within && "The best within the limits. ";
   const compared = pair.length === 2 ? `The change is from ${designs.titles[pair[0]]} to ${designs.titles[pair[1]]}.` : "";
   if (!chosen.length) return "No design is chosen.";
