@@ -100,7 +100,7 @@ def card(shown: Design, remark: str = "", clicked: bool = False) -> Card:
     x = dict(zip(shown.names, shown.cells(), strict=True))
     listed = list(shown.notable or (x if len(x) <= _MOST_LISTED else ()))
     predicted = "" if shown.evaluated else "The values are the metamodel's predictions."
-    rest = f"These are the variables that matter; the file has all {len(x):,}." * (0 < len(listed) < len(x))
+    rest = f"These variables stand out; the file has all {len(x):,}." * (0 < len(listed) < len(x))
     return Card(
         shown.title,
         facts=[(name, f"{value:.5g}") for name, value in shown.values.items()],

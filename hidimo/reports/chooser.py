@@ -11,8 +11,7 @@ from hidimo.evaluation.compromise import by_priority
 from hidimo.reports import candidates, constraints, importance, variables, wording
 from hidimo.reports.candidates import Candidates
 from hidimo.reports.trial_table import TrialTable
-from hidimo.runtime.history.tables import joined
-from hidimo.tables.table import csv_text
+from hidimo.runtime.storage import design_lines
 
 PAGE_BYTES = 2**23  # for whole designs, compressed
 _MOST_VARIABLES, _MOST_OUTPUTS = 40, 40
@@ -87,9 +86,9 @@ def _file(
     Those that do not fit in `room` are null.
     """
     run, labels = trials.run, trials.run.details.labels
-    names = labels.variable_names(run.x.shape[1])
-    own = (names, run.objective_names, labels.constraints, output_names)
-    header = list(joined(*map(dict.fromkeys, own)))
+    header = design_lines.header(
+        labels, run.x.shape[1], run.objective_names, labels.constraints, output_names
+    )
     order = by_priority(candidates.minimized(run, designs.f)) if len(run.maximize) > 1 else range(len(x))
     base = x[designs.suggested].astype("<f8").view("<u8")
     points: list[str | None] = [None] * len(x)
@@ -103,19 +102,14 @@ def _file(
         for f, g, outputs in zip(designs.f.tolist(), designs.g.tolist(), designs.outputs, strict=True)
     )
     return {
-        "header": _packed(_line(header).encode()),
-        "names": labels.variables and _packed("\0".join(names).encode(errors="replace")),
+        "header": _packed(header.encode()),
+        "names": labels.variables and _packed("\0".join(labels.variables).encode(errors="replace")),
         "points": points,
-        "tails": list(map(_line, tails)),
+        "tails": list(map(design_lines.cells, tails)),
         "choices": [
-            [start, stop, options, [_line([option, 0]).removesuffix(",0") for option in options]]
-            for start, stop, options in labels.choices
+            [start, stop, options, design_lines.spellings(options)] for start, stop, options in labels.choices
         ],
     }
-
-
-def _line(cells: list[Any]) -> str:
-    return csv_text(cells, ()).removesuffix("\n")
 
 
 def _packed(data: bytes) -> str:

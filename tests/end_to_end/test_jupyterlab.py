@@ -220,6 +220,15 @@ def test_lamoo(lab):
     panel.marks("Partition", unlike=before)
 
 
+def test_a_script_that_fails_to_load_is_shown_and_tried_again(lab, opened):
+    lab.page.evaluate("() => { (window.hidimoVega = Promise.reject(new Error('no room'))).catch(() => {}); }")
+    (panel,) = lab.run(6)
+    panel.root.get_by_role("alert").get_by_text("could not be loaded, so reload the page: no room").wait_for()
+    opened.problems[:] = [each for each in opened.problems if "no room" not in each]
+    (panel,) = lab.run(6)
+    panel.card("Partition").locator(MARKS).first.wait_for(state="attached")
+
+
 def test_the_workbench_and_an_error(lab):
     (panel,) = lab.run(7)
     before = panel.marks("Front")

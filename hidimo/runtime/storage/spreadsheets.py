@@ -9,6 +9,7 @@ from hidimo.runtime.history import tables
 from hidimo.runtime.history.labels import Columns
 from hidimo.runtime.history.trials import FAILED
 from hidimo.runtime.run_data import RunData
+from hidimo.runtime.storage import design_lines
 from hidimo.runtime.storage.files import optional, write_text
 from hidimo.tables.table import csv_text
 
@@ -52,17 +53,14 @@ def _write_designs(data: RunData, path: Path, in_passing: bool) -> None:
     if n_var > _ALWAYS_WHOLE and len(rows) > most:
         rows = np.sort(by_priority(data.f * np.where(data.maximize, -1, 1))[:most])
     x, values = data.x[rows], np.hstack([data.f, data.g])[rows]
-    # The variables are kept out of the columns, of which a million would take seconds.
     rest = tables.answer_columns(data.details.trials, labels, x, values)
-    numbers = {"design": rows} if len(rows) < len(data.x) else {}
-    header = list(tables.joined(dict.fromkeys(labels.variable_names(n_var)), rest, numbers))
-    cells = x.tolist()
-    for start, stop, options in labels.choices:
-        for row in cells:
-            row[start:stop] = [options[int(k)] for k in row[start:stop]]
-    tails = tables.rows(tables.joined(rest, numbers))
+    rest = tables.joined(rest, {"design": rows} if len(rows) < len(data.x) else {})
+    lines = (
+        f"{design_lines.variables(labels, point)},{design_lines.cells(tail)}"
+        for point, tail in zip(x, tables.rows(rest), strict=True)
+    )
     with optional():
-        write_text(path, csv_text(header, ([*row, *tail] for row, tail in zip(cells, tails, strict=True))))
+        write_text(path, "\n".join([design_lines.header(labels, n_var, rest), *lines, ""]))
 
 
 def _write(path: Path, columns: Columns) -> None:
