@@ -180,10 +180,11 @@ def test_anova_on_a_slow_processor_from_delta_to_a_design(lab, opened):
     }""")
     try:
         (panel,) = lab.run(4, slice(1))
-        before = panel.marks("Sensitivity")
+        panel.card("Sensitivity").locator("svg.marks").wait_for(state="attached")
     finally:
         devtools.send("Emulation.setCPUThrottlingRate", {"rate": 1})
         lab.page.evaluate("() => { AbortSignal.timeout = window.timeout; }")
+    before = panel.marks("Sensitivity")
     (wishes,) = lab.run(4, slice(1, 2))
     assert not panel.root.get_by_text("Loading the charts").is_visible()
     assert panel.marks("Front of block 4")
