@@ -63,18 +63,18 @@ def busy(seeds, strategy, solver, executors, workers, seconds, budget):
 
 
 def simulated(method, seed, workers, median, budget):
-    """The clock jumps to the next answer, and runs on for the real seconds that the optimiser takes."""
+    """The clock jumps to the next answer, and runs on for the processor seconds that the optimiser takes."""
     optimizer = hidimo.Optimizer(
         hidimo.Problem(None, 0, 1, N_VAR, 2), *method, budget=budget, seed=seed, parallel=workers
     )
     now, under_way, spans = 0.0, [], []
     while len(spans) < budget:
-        began = time.perf_counter()
+        began = time.process_time()
         while under_way and under_way[0][0] <= now:
             _, number, x = heapq.heappop(under_way)
             optimizer.observe(number, values(x))
         trials = optimizer.suggest(workers - len(under_way))
-        now += time.perf_counter() - began
+        now += time.process_time() - began
         for trial in trials:
             spans.append((now, now + duration(trial.seed, median)))
             heapq.heappush(under_way, (spans[-1][1], trial.id, trial.x))
