@@ -4,6 +4,8 @@ import time
 import warnings
 from collections.abc import Callable
 
+import numpy as np
+
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.errors import EvaluationError
 from hidimo.core.measurements import Measurements
@@ -14,8 +16,6 @@ from hidimo.runtime.history.trials import spans
 from hidimo.runtime.interrupts import Interrupts
 from hidimo.runtime.session import Session
 from hidimo.runtime.usage import Usage
-
-_PROBE = -1  # in place of a trial's id, for the call that tests whether the objective still works
 
 SHARED_NOISE = (
     "Worker processes drew the same random numbers, since each has a copy of a generator that the objective "
@@ -35,8 +35,6 @@ class Driver:
         limit = self._plan.settings.time_limit
         self._deadline = limit and time.time() + limit - self._loop.clock.own_seconds
         self._draws: list[str] = []
-        self._probed: Measurements | None = None
-        self._excused = 0  # the longest streak of failures that was the designs' own fault
         self._usage, self._measured_at = Usage(), time.perf_counter()
         self._before = self._history.evaluations, self._history.call_seconds
 
@@ -132,10 +130,7 @@ class Driver:
         if measured.errors and self._interrupts.raised:
             return  # the objective has swallowed the interruption
         self._draws += measured.draws
-        if first == _PROBE:
-            self._probed = measured
-        else:
-            self._loop.receive(first, measured)
+        self._loop.receive(first, measured)
 
     def _check_streak(self) -> None:
         """Stop the run if its failures are not the designs' fault: if one that worked now fails too."""
@@ -148,33 +143,38 @@ class Driver:
                     f"The first {history.failures} evaluations all failed. Mend the objective, or give a "
                     f"design that works as x0. The first error was:\n{history.numbered_errors()[0][1]}"
                 )
-        length, ending = outages.streak_length(history), history.evaluations >= loop.task.budget
-        if length < 2 * self._excused or not outages.streak_is_unlikely(history, ending):
+        ending = history.evaluations >= loop.task.budget
+        if not outages.streak_is_unlikely(history, ending) or not len(loop.everything()):
             return
-        if (reason := self._try_a_good_design()) is None:
-            self._excused = length
+        if loop.room <= 0:  # no evaluation is left with which to find out
+            if ending:
+                loop.task.note(outages.AT_THE_END)
             return
         failed = {trial for each in history.streak for trial in each}
+        check = self._try_a_good_design()
+        if (reason := history.errors.get(check)) is None:
+            return
         self._drain()
-        failed |= {trial for each in history.streak for trial in each}
+        failed |= {trial for each in history.streak for trial in each} | {check}
         loop.commit({"kind": "reopened", "ids": sorted(failed)})
+        loop.commit({"kind": "abandoned", "ids": [check]})
         loop.status = "outage"
         raise EvaluationError(
-            f"{len(failed):,} evaluations in a row failed, and so did a design that had worked. They cost no "
-            f"budget, and {history.evaluations:,} evaluations are kept. Mend the cause; with a folder, "
+            f"{len(failed) - 1:,} evaluations in a row failed, and so did a design that had worked. They "
+            f"cost no budget, and {history.evaluations:,} evaluations are kept. Mend the cause; with a folder, "
             f"the same call then tries those designs again. The last error was:\n{reason}"
         )
 
-    def _try_a_good_design(self) -> str | None:
-        """Evaluate a design of the front once more, and return why it failed. No method sees the answer."""
-        if not len(front := self._loop.everything()):
-            return None
+    def _try_a_good_design(self) -> int:
+        """Evaluate a design of the front once more, as a trial like any other, and return its id."""
+        loop, trial = self._loop, self._history.count
+        x = loop.everything()[:1].points(self._plan.problem.n_var)
+        loop.commit(loop.addition(x, None, "outage check"))
         with self._dispatcher.queue_set_aside():
-            self._dispatcher.add(Job(_PROBE, front[:1].points(self._plan.problem.n_var), self._plan.seed))
-            while self._probed is None:
+            self._queue(np.array([trial]), x)
+            while trial in self._history.unanswered():
                 self._step()
-        measured, self._probed = self._probed, None
-        return measured.errors.get(0)
+        return trial
 
     def _measure(self, began: float, running: int) -> None:
         usage, now, count = self._usage, time.perf_counter(), self._workers.count()

@@ -5,8 +5,13 @@ import math
 from hidimo.runtime.history.trials import History
 
 PATIENCE = 20  # failures in a row that are never questioned
-_AT_THE_END = 5  # the same when the budget is spent, since no longer streak can follow
+_LAST = 5  # the same when the budget is spent, since no longer streak can follow
 _CALL_WEIGHT = 7  # the rows of a vectorised call fail together, so they count as at most so many
+
+AT_THE_END = (
+    "The last evaluations all failed, which the earlier ones make unlikely. If the cause was an outage, "
+    "set retry_failed to try them again from the run's folder."
+)
 
 
 def never_worked(history: History, budget: int) -> bool:
@@ -23,7 +28,7 @@ def streak_is_unlikely(history: History, ending: bool) -> bool:
     At the budget's end one in a thousand is enough.
     """
     length, failed = streak_length(history), sum(map(len, history.streak))
-    if length < (_AT_THE_END if ending else PATIENCE):
+    if length < (_LAST if ending else PATIENCE):
         return False
     rate = (history.failures - failed + 1) / (history.evaluations - failed + 2)
     return length * math.log10(rate) < (-3 if ending else -6)

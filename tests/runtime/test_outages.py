@@ -33,7 +33,6 @@ class Licensed:
     [
         (60, False, {}),
         (60, True, {}),
-        (293, False, {}),
         (60, False, {"executor": hidimo.executors.Threads(workers=4)}),
         (60, False, {"executor": "threads", "parallel": 8}),
     ],
@@ -73,8 +72,14 @@ def test_a_search_that_strays_into_a_failing_region_goes_on():
     calls = []
     problem = Problem(lambda x: calls.append(x) or (None if x[0] > 0.5 else x[0]), 0, 1, 2)
     result = hidimo.minimize(problem, "none", Straying(), budget=300)
-    assert (result.status, result.failures) == ("finished", 100)
-    assert len(calls) == 303  # a good design was tried again after 20, 40 and 80 failures
+    assert (result.status, result.failures, len(calls)) == ("finished", 100, 300)
+    assert 0 < (result.trials.stage == "outage check").sum() <= 5
+
+
+def test_an_outage_at_the_budgets_end_is_pointed_out_and_costs_no_further_call():
+    objective = Licensed(293)
+    result = hidimo.minimize(Problem(objective, 0, 1, 5, 2), "none", hidimo.solvers.Nsga2(12), budget=300)
+    assert len(objective.refused) == 7 and "retry_failed" in result.notes[-1]
 
 
 def test_failures_are_tried_again_on_request(tmp_path):
