@@ -64,7 +64,7 @@ class ProgressLines:
             padding=(0, 1),
             expand=True,
         )
-        counts = f"{history.evaluations:,}/{budget:,}  {self._times()}"
+        counts = f"{history.evaluations}/{budget}  {self._times()}"
         top.add_row(
             Text(self._loop.plan.problem.name), ProgressBar(budget, history.evaluations), Text(counts)
         )

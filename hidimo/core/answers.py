@@ -23,13 +23,14 @@ class Answers(NamedTuple):
     values: Floats
     outputs: dict[int, dict[str, Any]]
     faults: dict[int, str]  # why a value is missing, where that is known
+    withheld: set[int]  # the rows for which a value was None or left out, rather than NaN
 
 
 def read_answers(problem: Problem, answer: Any, count: int | None, source: str) -> Answers:
     """Read the answer for `count` points, or for a lone point if that is None. Never reshapes."""
     if (values := _plain_values(problem, answer, count)) is not None:
-        return Answers(values, {}, {})
-    answers = Answers(np.full((count or 1, problem.n_obj + problem.n_con), np.nan), {}, {})
+        return Answers(values, {}, {}, set())
+    answers = Answers(np.full((count or 1, problem.n_obj + problem.n_con), np.nan), {}, {}, set())
     if count is None or not isinstance(answer, list | tuple) or not _is_one_for_each(problem, answer, count):
         _Reader(problem, answers, count, 0, source).read(answer)
     else:
@@ -107,6 +108,7 @@ class _Reader:
         elif isinstance(answer, tuple | list) and len(answer) == 2:
             parts = (problem.objective_names, 0, "n_obj"), (problem.constraint_names, problem.n_obj, "n_con")
             for part, (names, start, setting) in zip(answer, parts, strict=True):
+                self._note_withheld(part)
                 if _is_nothing(part):
                     self._blame(f"{self._source} {part!r:.60}")
                 elif not self.by_name(part, names, start):
@@ -145,6 +147,7 @@ class _Reader:
         if not any(keys) and not isinstance(answer, Mapping) and (unnamed or isinstance(answer, tuple)):
             return False
         for column, (name, key) in enumerate(zip(names, keys, strict=True), start):
+            self._note_withheld(fields.get(key or ""))
             if key is None:
                 self._miss(
                     name, [each for each in fields if each not in keys], keys, isinstance(answer, Mapping)
@@ -159,6 +162,7 @@ class _Reader:
         """Replace the keys `f` and `g`, which list all objectives and all constraints, by their names."""
         for key, listed in (("f", self._problem.objective_names), ("g", self._problem.constraint_names)):
             if key in fields and key not in names and listed and listed[0] in set(names) - set(fields):
+                self._note_withheld(fields[key])
                 table = self._table(fields.pop(key), len(listed), repr(key))
                 fields |= dict(zip(listed, table.T if self._shape else table[0], strict=True))
         return fields
@@ -171,6 +175,10 @@ class _Reader:
         if slip or not (skipped or (self._problem.has_named_answers and self._source == OBJECTIVE)):
             raise InputError(f"{fault}. Use the problem's objective_names and constraint_names as labels.")
         self._blame(fault)
+
+    def _note_withheld(self, part: Any) -> None:
+        each = part if self._shape and isinstance(part, list) else [part] * len(self._rows)
+        self._answers.withheld.update(row for row, one in zip(self._rows, each, strict=False) if one is None)
 
     def _refuse_shuffled(self, answer: Any) -> None:
         index = list(answer.index) if self._shape and hasattr(answer, "iloc") else []

@@ -45,17 +45,17 @@ class Measurements:
     @classmethod
     def of(cls, problem: Problem, answer: Any, count: int | None, source: str = OBJECTIVE) -> "Measurements":
         """Read the answer for `count` points, or for a lone point if that is None. Never reshapes."""
-        values, outputs, faults = read_answers(problem, answer, count, source)
+        values, outputs, faults, withheld = read_answers(problem, answer, count, source)
         finite = np.isfinite(values)
         if finite.all():
             return cls(values, outputs=outputs)
-        skipped = _skipped(
-            values, problem.n_obj, problem.equalities.as_inequalities(values[:, problem.n_obj :])
-        )
-        values[skipped, : problem.n_obj] = np.nan
-        failed = np.flatnonzero(~finite.all(axis=1) & ~skipped).tolist()
+        g = problem.equalities.as_inequalities(values[:, problem.n_obj :])
+        infeasible, incomplete = _skipped(values, problem.n_obj, g), ~finite.all(axis=1)
+        failed = [
+            row for row in np.flatnonzero(incomplete).tolist() if not (infeasible[row] and row in withheld)
+        ]
         errors = {row: faults.get(row) or f"{source} {values[row][~finite[row]][0]}" for row in failed}
-        values[failed] = np.nan
+        values[incomplete, : problem.n_obj] = values[incomplete & ~infeasible] = np.nan
         return cls(values, errors, outputs)
 
 

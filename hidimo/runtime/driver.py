@@ -161,8 +161,8 @@ class Driver:
         loop.status = "outage"
         raise EvaluationError(
             f"{len(failed) - 1:,} evaluations in a row failed, and so did a design that had worked. They "
-            f"cost no budget, and {history.evaluations:,} evaluations are kept. Mend the cause; with a folder, "
-            f"the same call then tries those designs again. The last error was:\n{reason}"
+            f"cost no budget, and {history.evaluations:,} evaluations are kept. Mend the cause; with a "
+            f"folder, the same call then tries those designs again. The last error was:\n{reason}"
         )
 
     def _try_a_good_design(self) -> int:

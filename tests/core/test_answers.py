@@ -123,5 +123,9 @@ def test_a_skipped_design_keeps_its_constraints(answer):
     assert not measured.errors and outcome_of(NAMED, measured.values).violation.tolist() == [0.5]
 
 
+def test_nan_is_a_failure_even_where_the_design_is_infeasible():
+    assert Measurements.of(NAMED, ([np.nan, 1.0], 0.5), None).errors
+
+
 def test_a_feasible_design_without_objectives_has_failed():
     assert Measurements.of(NAMED, (None, -1), None).errors

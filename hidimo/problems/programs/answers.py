@@ -83,9 +83,7 @@ class AnswerReader:
                     raise ProgramError(f"The program answered {given!r:.60} for {name!r}, which is no number")
                 found[name] = value
         if self._problem.n_con and all(name in found for name in self._problem.constraint_names):
-            found = (
-                dict.fromkeys(self._problem.objective_names, float("nan")) | found
-            )  # it skipped the design
+            return content | dict.fromkeys(self._problem.objective_names) | found  # it may have skipped
         return content | found
 
     def _from_table(self, lines: list[str], start: int) -> Fields | None:
