@@ -34,7 +34,7 @@ def test_many_constraints_from_an_infeasible_start():
     assert result.feasible and result.f[0, 0] < 1.02 * least[::10].sum()
 
 
-@pytest.mark.parametrize(("number", "distance"), [(2, 0.03)])
+@pytest.mark.parametrize(("number", "distance"), [(2, 0.03), (3, 0.15)])
 def test_concave_and_broken_fronts(number, distance):
     problem = problems.zdt(number, 5)
     assert indicators.igd(solve(problem, 100).f, problem.reference.front()) < distance

@@ -4,6 +4,7 @@ import numpy as np
 
 from hidimo.core.arrays import Flags, Floats
 from hidimo.core.space import Space
+from hidimo.operators.cells import snapped
 
 
 class Coordinates:
@@ -36,11 +37,7 @@ class Coordinates:
         return int(np.where(_unordered(space), space.levels, 1).sum())
 
     def snapped(self, x: Floats) -> Floats:
-        """A copy with each discrete variable in the middle of its cell."""
-        x, levels = np.clip(x, 0, 1), self.space.levels[self._discrete]
-        if len(levels):
-            x[:, self._discrete] = (np.minimum(x[:, self._discrete] * levels // 1, levels - 1) + 0.5) / levels
-        return x
+        return snapped(x, self.space.levels)
 
     def encode(self, x: Floats, margin: float) -> Floats:
         if not len(self.unordered):

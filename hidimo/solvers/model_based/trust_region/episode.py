@@ -13,7 +13,8 @@ from hidimo.solvers.model_based.trust_region.surrogate import Surrogate
 _REFIT = 1 / 32  # the share of new points after which the models are fitted again
 _FIRST_FITS = 5  # steps of the first fit; up to four times as many if it has many points to learn from
 _HELD = 4  # times the points of a model: how many are kept in memory
-_STALLED = 0.04  # of an episode's whole gain
+_STALLED = 0.002  # of an episode's whole gain
+_RUGGED = -4  # the logarithm of the noise that a model finds, as a share of the variance
 
 
 class Episode:
@@ -37,6 +38,11 @@ class Episode:
         """Whether there are too few points to show more than slopes and a mean curvature."""
         return self.seen.told < 2.5 * self.coordinates.space.dim
 
+    @property
+    def rugged(self) -> bool:
+        """Whether the model takes much of the first objective's variation for noise."""
+        return bool(self._hyperparameters["objective 0"][0, -1] > _RUGGED)
+
     def add(self, x: Floats, outcome: Outcome) -> None:
         for start in range(0, len(x), self.size):
             self.seen.add(
@@ -50,7 +56,7 @@ class Episode:
         outcome = self.seen.outcome
         return min(zip(outcome.violation, outcome.f[:, 0], strict=True), default=(np.inf, np.inf))
 
-    def updated_surrogate(self, remember: Memo, rng: np.random.Generator) -> Surrogate:
+    def updated_surrogate(self, remember: Memo, rng: np.random.Generator, patient: bool) -> Surrogate:
         """The models of all points so far: extended, or fitted again."""
         old, seen = self.surrogate, self.seen
         if old is not None and len(seen) - old.count < _REFIT * min(old.count, self.size):
@@ -58,7 +64,9 @@ class Episode:
             return old
         centre = int(rng.choice(np.flatnonzero(seen.outcome.ranks() == 0)))
         for _ in range(1 if self._hyperparameters else _FIRST_FITS * int(np.clip(len(seen) // 25, 1, 4))):
-            new = Surrogate(self.coordinates, seen, centre, self.size, self._hyperparameters, self.young)
+            new = Surrogate(
+                self.coordinates, seen, centre, self.size, self._hyperparameters, self.young, patient
+            )
             self._hyperparameters = remember(new.improved_hyperparameters)
         self.surrogate = new
         return new

@@ -1,12 +1,12 @@
 """The points that the solver has been told of."""
 
 import numpy as np
-import xxhash
 
 from hidimo.core.arrays import Flags, Floats, Ints
 from hidimo.core.outcome import Outcome
 from hidimo.core.space import Space
 from hidimo.models.warping import LARGEST
+from hidimo.operators.cells import digests
 
 
 class Observations:
@@ -50,7 +50,7 @@ class Observations:
         self._x[start:stop] = x
         self._values[start:stop] = np.where(outcome.failed[:, None], np.inf, values.clip(-LARGEST, LARGEST))
         self._count, self.told = stop, self.told + len(x)
-        self._evaluated.update(digests(x))
+        self._evaluated.update(digests(x.round(12)))
 
     def keep(self, rows: Ints) -> None:
         """Forget the other points, but not that they were evaluated."""
@@ -59,12 +59,8 @@ class Observations:
 
     def unseen(self, x: Floats, pending: Floats) -> Flags:
         """Which points are neither evaluated, nor pending, nor a repeat of an earlier row."""
-        taken, new = set(digests(pending)), np.zeros(len(x), bool)
-        for row, digest in enumerate(digests(x)):
+        taken, new = set(digests(pending.round(12))), np.zeros(len(x), bool)
+        for row, digest in enumerate(digests(x.round(12))):
             new[row] = digest not in self._evaluated and digest not in taken
             taken.add(digest)
         return new
-
-
-def digests(x: Floats) -> list[int]:
-    return [xxhash.xxh3_64_intdigest(row) for row in np.ascontiguousarray(x.round(12))]

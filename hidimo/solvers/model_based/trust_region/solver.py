@@ -19,6 +19,7 @@ from hidimo.solvers.model_based.trust_region.proposal import Proposal
 
 MOST_COLUMNS = 25_000  # one for each ordered variable, and for each value of the others
 _LAST_RADIUS = 0.075  # of the first
+_ANNEALING = 0.55  # the share of the horizon for which steps on a rugged function are kept long
 _REFINING = 0.8  # after this share of the horizon, the search goes back to its best episode
 _MOST_TRIES = 200  # to find a point that was not evaluated before
 
@@ -110,11 +111,14 @@ class TrustRegion(Solver):
         if missing > 0 or np.isfinite(seen.values[:, 0]).sum() < 3:
             return self._design(min(count, max(missing, self._batch)), pending)
 
-        surrogate = episode.updated_surrogate(self.remember, self.rng)
+        patient = self.horizon - self._told > max(3 * self.space.dim, self.horizon / 3)
+        surrogate = episode.updated_surrogate(self.remember, self.rng, patient)
         progress = min((self._told - episode.began) / max(self.horizon - episode.began, 1), 1)
         radius, count = self.radius * _LAST_RADIUS**progress**1.5, min(count, self._batch)
         # A point at the predicted best teaches a young model little, so it is tried only towards the end.
-        probes = count - (self.rng.random() < progress**6) if episode.young else 0
+        # On a rugged function, it would settle in the first valley.
+        probing = episode.young or (episode.rugged and progress < _ANNEALING)
+        probes = count - (self.rng.random() < progress**6) if probing else 0
         rng = np.random.default_rng(draw_seed(self.rng))
         proposal = Proposal(surrogate, radius, pending[-self._size :], rng, region)
         x, centre = self.remember(lambda: proposal.points(count, probes))

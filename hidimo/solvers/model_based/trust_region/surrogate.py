@@ -52,8 +52,10 @@ class Surrogate:
     Nothing is computed until it is needed, so a resumed run passes over the refits that it remembers.
 
     Attributes:
-        always_trend: Keep the offset and the bowl on a rugged function too. Without them, far points are
-            expected to be as good as the average known one, which keeps the search from settling early.
+        young: Keep the kernel's offset on a rugged function too. Without it, far points are expected to be
+            as good as the average known one, which keeps the search from settling early.
+        patient: Do more to keep it from settling, since there is time: keep the offset only where the
+            function is like a bowl, and do not stretch the best values by a strong logarithm.
     """
 
     coordinates: Coordinates
@@ -61,7 +63,8 @@ class Surrogate:
     centre: int
     size: int
     hyperparameters: Hyperparameters
-    always_trend: bool
+    young: bool
+    patient: bool
 
     def __post_init__(self) -> None:
         self.count = len(self.seen)
@@ -143,7 +146,7 @@ class Surrogate:
 
     def _likeliest_forms(self, model: OutputModel) -> Ints:
         values, scores = self.seen.values[np.ix_(model.rows, model.columns)], []
-        for form in range(4 if model.role == "constraint" else 3):  # an objective's zero means nothing
+        for form in range(4 if model.role == "constraint" else 3 - self.patient):  # form 3 needs a zero
             warp = Warp.of(values, np.full(len(model.columns), form))
             misfit = (model.process.whiten(warp(values)) ** 2).mean(axis=0)
             scores.append(warp.log_slope(values).mean(axis=0) - np.log(misfit + 1e-300) / 2)
@@ -186,10 +189,9 @@ class Surrogate:
         spreads = 2 * np.sqrt(dim * np.where(means > 0, means, 0.01))
         lengths = (spreads * np.exp(logs[dim : dim + 2]))[unordered] * np.exp(logs[coordinates.owners])
         shared, bowl, noise = np.exp(logs[dim + 2 :])
-        trend = 1.0 if self.always_trend else min(1.0, _SMOOTH / noise) ** 2
-        return Kernel(
-            lengths, np.sqrt(shared) * coordinates.signs / spreads[unordered], trend, trend * bowl, noise
-        )
+        offset = 1.0 if self.young else min(1.0, _SMOOTH / noise) ** 2
+        offset *= min(1.0, bowl) ** 2 if self.patient and name.startswith("objective") else 1
+        return Kernel(lengths, np.sqrt(shared) * coordinates.signs / spreads[unordered], offset, bowl, noise)
 
     def _extended(self, model: OutputModel, rows: Ints) -> OutputModel:
         new = rows[self._measured(rows) | (model.role == "failure")]

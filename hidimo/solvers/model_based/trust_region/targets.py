@@ -18,13 +18,14 @@ class Targets(NamedTuple):
 
 
 def choose_targets(
-    values: Floats, expected: Floats, n_obj: int, count: int, rng: np.random.Generator
+    values: Floats, expected: Floats, n_obj: int, count: int, rng: np.random.Generator, far: bool
 ) -> Targets:
     """Choose `count` targets.
 
     Args:
         values: The objectives and constraints of the points from which an ascent may start.
         expected: The objectives of further feasible points, known or pending. Matching them is no gain.
+        far: Aim as far beyond the front's ends as any value lies, where a broken front may go on.
     """
     g = values[:, n_obj:]
     violations = (g.clip(0) / (np.abs(g).mean(axis=0) + 1e-300)).sum(axis=1)
@@ -42,7 +43,10 @@ def choose_targets(
     rows = rng.choice(np.flatnonzero(moocore.is_nondominated(f)), _DRAWS * count)
     beside = front[(((front - f[rows, None]) / extent) ** 2).sum(axis=2).argmin(axis=1)]
     orders = rng.random(beside.shape).argsort(axis=1)
-    bounds = _upper_bounds(front, beside.copy(), orders, front.max(axis=0) + _REFERENCE * extent)
+    reference = front.max(axis=0) + _REFERENCE * extent
+    bounds = _upper_bounds(
+        front, beside.copy(), orders, np.maximum(reference, f.max(axis=0)) if far else reference
+    )
     # In proportion to the square of each gap's width, by Gumbel's trick.
     widths = ((bounds - beside) / extent).max(axis=1).clip(1e-9, 0.3)
     chosen = np.argsort(-2 * np.log(widths) - rng.gumbel(size=len(rows)))[:count]
