@@ -13,6 +13,7 @@ VERDICTS = {
     "blocks": "independent blocks",
     "none": "no structure",
 }
+HAZARDS = ("noise", "rounding", "penalty", "failure")
 
 
 def solve(problem, budget, seed=0, strategy="auto", **settings):
@@ -47,3 +48,30 @@ def quality(problem, result):
     if problem.n_obj > 1:
         return min(volume_share(problem, result), 1.0)
     return float(np.clip((1 - np.log10(max(excess(problem, result), 1e-300))) / 6, 0, 1))
+
+
+def hazardous(seed, hazard):
+    """A bowl in which a few variables matter, or all, each about as much. Returns it and those variables."""
+    rng = np.random.default_rng(seed)
+    n_var = int(10 * 40 ** rng.random())
+    active = rng.permutation(n_var)[: n_var if seed % 2 else rng.integers(2, min(n_var // 2, 12) + 1)]
+    best, weights = rng.uniform(0.1, 0.9, len(active)), rng.uniform(0.5, 2, len(active))
+    noise, digits, limit = 10 ** rng.uniform(-3, -0.5), rng.integers(3, 7), rng.uniform(0.3, 0.9)
+
+    def objective(x):
+        value = weights @ (x[active] - best) ** 2
+        if hazard == "noise":
+            return value + noise * rng.normal()
+        if hazard == "rounding":
+            return float(f"{10 + value:.{digits}g}")
+        return value if x[active[0]] < limit else 1e9 if hazard == "penalty" else np.nan
+
+    return hidimo.Problem(objective, 0, 1, n_var), active
+
+
+def is_false_finding(result, active):
+    """Whether the last verdict leaves out a variable that matters, or one is given no importance at all."""
+    last, names = result.records["diagnosis"].iloc[-1], {f"x{j}" for j in active}
+    ranked = result.records.get("variables")
+    idle = set() if ranked is None else set(ranked.variable[ranked.importance == 0])
+    return bool((last.structure == VERDICTS["few"] and names - set(last.variables)) or names & idle)

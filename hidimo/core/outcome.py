@@ -97,3 +97,7 @@ class Outcome:
         """Row by row: less violation, or as much and no objective higher."""
         tied = self.violation == other.violation
         return (self.violation < other.violation) | (tied & (self.f <= other.f).all(axis=1))
+
+
+def all_failed(count: int, n_obj: int, n_con: int) -> Outcome:
+    return Outcome.of(np.full((count, n_obj), np.inf), np.zeros((count, n_con)))

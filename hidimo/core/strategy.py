@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Protocol, TypeVar
 import numpy as np
 
 from hidimo.core.arrays import Floats, Ints
-from hidimo.core.outcome import Outcome
+from hidimo.core.outcome import Outcome, all_failed
 from hidimo.core.solver import Injectable, Memo, Modelling, Solver, without_memo
 from hidimo.core.space import Encoded, Points, Space
 
@@ -143,4 +143,4 @@ def share_known(task: Task, solver: Solver) -> None:
         solver.inject(task.known[0][:_MOST_SHARED], task.known[1][:_MOST_SHARED])
     if task.failed is not None and isinstance(solver, Modelling):
         x, space = task.failed[:_MOST_SHARED], task.space
-        solver.inject(x, Outcome.of(np.full((len(x), space.n_obj), np.inf), np.zeros((len(x), space.n_con))))
+        solver.inject(x, all_failed(len(x), space.n_obj, space.n_con))

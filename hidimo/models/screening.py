@@ -1,7 +1,7 @@
-"""Finding the few variables that matter among very many, by halving groups.
+"""Finding the few variables that hold nearly all of the variance, among very many.
 
-This is sequential bifurcation (Bettonvil and Kleijnen 1997) without its known signs: effects that cancel
-between one pair of points show between the next, and fresh pairs measure what is still left out.
+Sequential bifurcation needs the effects' signs. Without them, effects that cancel between one pair of points
+show between the next, and fresh pairs measure what is still left out.
 """
 
 from collections.abc import Generator
@@ -14,22 +14,17 @@ from hidimo.core.arrays import Flags, Floats, Ints
 from hidimo.core.outcome import Outcome
 from hidimo.core.space import Encoded, Points
 from hidimo.core.strategy import Task
+from hidimo.models.bifurcation import Path, bifurcate, responses
 
 MOST_VARIABLES = 200  # that an analysis takes on
 LEFT_OUT = 0.002  # the share of a variance that screening may leave to the other variables
 _PAIRS = 8  # in each test of those others
 _CLEAN_TESTS = 3  # in a row, before they count as idle
-_MOST_TRIES = 3  # to cut a group when evaluations fail
 
 
 class Screened(NamedTuple):
     variables: Ints
     unseen: Floats  # the total index of all the others together, for each response
-
-
-def responses(outcome: Outcome) -> Floats:
-    """Objectives and then constraints, with NaN in failed rows."""
-    return np.where(outcome.failed[:, None], np.nan, np.hstack([outcome.f, outcome.g]))
 
 
 def screen(task: Task, until: int) -> Generator[Points, Outcome, Screened]:
@@ -56,9 +51,9 @@ def screen(task: Task, until: int) -> Generator[Points, Outcome, Screened]:
         if not growing:
             break
         widest = fine[shares[-len(fine) :].max(axis=1).argmax()]
-        path = _Path(pairs(codes[2 * widest : 2 * widest + 2]), task.rng.permutation(np.flatnonzero(~kept)))
+        path = Path(pairs(codes[2 * widest : 2 * widest + 2]), task.rng.permutation(np.flatnonzero(~kept)))
         room = MOST_VARIABLES - int(kept.sum())
-        found, growing = yield from _bisect(
+        found, growing = yield from _sift(
             task, until - 2 * _PAIRS, path, values[widest], scale, faintest, room
         )
         if len(found):
@@ -89,40 +84,19 @@ class _Pairs:
         return u
 
 
-@dataclass(frozen=True, eq=False)
-class _Path:
-    """Decodes k: the first of two points, with the first k variables of `order` taken from the second."""
-
-    ends: Floats
-    order: Ints
-
-    def __call__(self, cuts: np.ndarray) -> Floats:
-        u = np.tile(self.ends[0], (len(cuts), 1))
-        for point, (cut,) in zip(u, cuts.tolist(), strict=True):
-            point[self.order[:cut]] = self.ends[1, self.order[:cut]]
-        return u
-
-
-def _bisect(
-    task: Task, until: int, path: _Path, ends: Floats, scale: Floats, faintest: float, room: int
+def _sift(
+    task: Task, until: int, path: Path, ends: Floats, scale: Floats, faintest: float, room: int
 ) -> Generator[Points, Outcome, tuple[Ints, bool]]:
     """The variables at whose step along the path a response moves, and whether there was room to go on."""
-    values = {0: ends[0], len(path.order): ends[1]}
-    groups, found = [(0, len(path.order), 0)], []
-    while True:
-        groups = [g for g in groups if (((values[g[0]] - values[g[1]]) / scale) ** 2).max() > faintest]
-        found += [start for start, stop, _ in groups if stop - start == 1]
-        groups = [(start, stop, tries) for start, stop, tries in groups if stop - start > 1]
-        crowded = len(found) + len(groups) > room or len(groups) > until - task.spent
-        if crowded or not groups:
-            return path.order[found[:room]], not crowded
-        cuts = [int(task.rng.integers(a + 1, b)) if tries else (a + b) // 2 for a, b, tries in groups]
-        answers = responses((yield Encoded(np.array(cuts)[:, None], path)))
-        halves = []
-        for (start, stop, tries), cut, answer in zip(groups, cuts, answers, strict=True):
-            if np.isfinite(answer).all():
-                values[cut] = answer
-                halves += [(start, cut, 0), (cut, stop, 0)]
-            elif tries + 1 < _MOST_TRIES:
-                halves.append((start, stop, tries + 1))
-        groups = halves
+
+    def measure(cuts: Ints) -> Generator[Points, Outcome, Floats]:
+        return responses((yield Encoded(np.column_stack([0 * cuts, cuts]), path)))
+
+    places, _, whole = yield from bifurcate(
+        measure,
+        {0: ends[0], len(path.order): ends[1]},
+        lambda effects: ((effects / scale) ** 2).max(axis=1) > faintest,
+        lambda found, groups: found + groups > room or groups > until - task.spent,
+        task.rng,
+    )
+    return path.order[places[:room]], whole

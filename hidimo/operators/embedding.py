@@ -41,7 +41,12 @@ class HashingEmbedding:
         self.weights = scale * reach * rng.choice([-1.0, 1.0], n_var)
 
     def __call__(self, y: Floats) -> Floats:
-        return _spread(y - 0.5, self.buckets, self.weights, self.centre, np.empty((len(y), len(self.centre))))
+        x = self.around(self.centre, y)
+        return x.clip(0, 1, out=x)
+
+    def around(self, centre: Floats, y: Floats) -> Floats:
+        """The points about another centre, which may lie outside the box."""
+        return _spread(y - 0.5, self.buckets, self.weights, centre, np.empty((len(y), len(centre))))
 
 
 EMBEDDINGS: dict[str, type[GaussianEmbedding | HashingEmbedding]] = {
@@ -104,5 +109,5 @@ def _four(w: Floats, i: int, k: int) -> tuple[float, float, float, float]:
 def _spread(y: Floats, buckets: Ints, weights: Floats, centre: Floats, x: Floats) -> Floats:
     for i in range(len(y)):
         for j in range(len(buckets)):
-            x[i, j] = min(max(centre[j] + weights[j] * y[i, buckets[j]], 0.0), 1.0)
+            x[i, j] = centre[j] + weights[j] * y[i, buckets[j]]
     return x

@@ -33,7 +33,9 @@ class FailureKind(NamedTuple):
 
 
 def setup(run: RunData) -> str:
-    return f"{run.x.shape[1]:,} variables, strategy {run.strategy}, solver {run.solver}, seed {run.seed}"
+    # Under auto the solver is one search of many, and may take no evaluation. A note names those that ran.
+    solver = "" if run.strategy == "auto" else f", solver {run.solver}"
+    return f"{run.x.shape[1]:,} variables, strategy {run.strategy}{solver}, seed {run.seed}"
 
 
 def ending(run: RunData) -> str:

@@ -15,10 +15,10 @@ from hidimo import problems
 from hidimo.evaluation.dominance import loss
 from hidimo.problems.benchmarks.generator import STRUCTURES
 from hidimo.problems.benchmarks.subspace import Subspace
-from hidimo.strategies.auto import lineup, probes
-from hidimo.strategies.auto.ledger import Ledger
-from hidimo.strategies.auto.screening import Findings
-from tests.auto_cases import VERDICTS, quality, solve, verdict
+from hidimo.strategies.auto import constants
+from hidimo.strategies.auto.allocator import BudgetAllocator
+from hidimo.strategies.auto.probes import Probes
+from tests.auto_cases import HAZARDS, VERDICTS, hazardous, is_false_finding, quality, solve, verdict
 from tests.benchmarks import anova, peers, sparse, sparse_data
 
 UNSEEN = 1000  # generated problems below this seed were used to develop the method
@@ -201,27 +201,21 @@ def budgets(seeds):
         )
 
 
-def without_runners(*words):
-    def filtered(build):
-        def line_up(*arguments):
-            runners = build(*arguments)
-            kept = [runner for runner in runners if not runner.name.startswith(words)]
-            return kept if kept or build.__name__ == "explorers" else runners
+def without_searches(*words):
+    turn = BudgetAllocator.turn
 
-        return line_up
+    def filtered(self, searches, *rest):
+        return turn(self, [each for each in searches if not each.name.startswith(words)] or searches, *rest)
 
-    return [
-        patch.object(lineup, name, filtered(getattr(lineup, name)))
-        for name in ("climbers", "spreaders", "explorers")
-    ]
+    return [patch.object(BudgetAllocator, "turn", filtered)]
 
 
-def without_probe(name, answer):
-    def probe(ledger, _):
-        return answer(ledger)
+def without_probe(name, answer=None):
+    def probe(self, *_):
+        return self.nothing if answer is None else answer
         yield
 
-    return [patch.object(probes, name, probe)]
+    return [patch.object(Probes, name, probe)]
 
 
 @contextmanager
@@ -233,37 +227,26 @@ def patched(patches):
 
 
 def ablation(seeds):
-    """The change in quality without each part, on generated problems of 500 variables: mean, and worst."""
+    """The change in quality without each part, on generated problems of 500 variables: mean, and worst.
+
+    The model is left out of every row, for speed. `tests.benchmarks.real` shows what it is worth.
+    """
     yield "without", "mean", "worst", "problems worse by 0.05", "problems better by 0.05"
     chosen = range(UNSEEN, UNSEEN + 8 * len(seeds))
 
     def qualities(patches):
-        with patched(patches):
+        with patched([patch.object(constants, "MODEL_WORK", 0), *patches]):
             built = [problems.generated(seed, n_var=500) for seed in chosen]
             return np.array([quality(problem, solve(problem, 3000)) for problem in built])
 
     whole = qualities([])
     parts = {
-        "the screen for few variables": without_probe("variables_that_matter", Findings.none),
-        "the screen at zero": without_probe("variables_that_leave_zero", Findings.none),
-        "the test of rank": without_probe("curved_directions", lambda _: np.inf),
-        "care under noise": [
-            patch.object(Ledger, "noisy", property(lambda _: False, lambda *_: None), create=True)
-        ],
+        "the screen for few variables": without_probe("variables_that_matter"),
+        "the screen at zero": without_probe("variables_that_leave_zero"),
+        "the test of rank": without_probe("rank_of_curvature", np.inf),
     }
-    for word in (
-        "quasi-Newton",
-        "mirrored",
-        "coordinate",
-        "line",
-        "sliding",
-        "blending",
-        "shifting",
-        "mixing",
-        "switching",
-    ):
-        parts[word] = without_runners(word)
-    parts["explorers"] = without_runners(*EXPLORERS)
+    for word in ("quasi-Newton", "mirrored", "coordinate", "sliding", "blending"):
+        parts[word] = without_searches(word)
     for name, patches in parts.items():
         change = qualities(patches) - whole
         yield (
@@ -276,19 +259,55 @@ def ablation(seeds):
 
 
 def specialists(seeds):
-    """Three parts that the generated problems do not need at that budget, each on a problem that does."""
+    """Parts that the generated problems do not need at that budget, each on a problem that does."""
     yield "without", "problem", "with it", "without it"
     volume = "normalized_hypervolume"
     for words, make, budget, indicator in (
-        (("line",), lambda _: problems.zdt_epsilon(1, 1500), 3000, volume),
-        (("blending",), lambda seed: problems.dtlz2_rotated(1500, seed=seed), 3000, volume),
+        (("line",), lambda _: problems.zdt_epsilon(1), 3000, volume),
+        (("blending",), lambda seed: problems.dtlz2_rotated(3000, seed=seed), 3000, volume),
+        (("switching",), lambda seed: sparse_data.row("CD1", seed), 3000, volume),
         (EXPLORERS, lambda seed: problems.low_rank("rastrigin", 200, seed=seed), 20_000, "best"),
     ):
         medians = []
-        for patches in ([], without_runners(*words)):
+        for patches in ([], without_searches(*words)):
             with patched(patches):
                 medians.append(np.median([score(make(seed), budget, seed, indicator) for seed in seeds]))
         yield words[0], make(0).name, *medians
+
+
+def reflected(seeds):
+    """ZDT1 has its optimum at zero, which the probes try. With half the variables reflected it has not."""
+    yield "ZDT1, 300 variables, 1,000 evaluations", "IGD"
+    plain = problems.zdt(1, 300)
+
+    def turned(seed):
+        half = np.random.default_rng(seed).random(300) < 0.5
+        return hidimo.Problem(
+            lambda x: plain.objective(np.where(half, 1 - x, x)),
+            0,
+            1,
+            300,
+            2,
+            vectorized=True,
+            reference=plain.reference,
+        )
+
+    yield "plain", span([score(plain, 1000, seed, "igd") for seed in seeds])
+    yield "reflected", span([score(turned(seed), 1000, seed, "igd") for seed in seeds])
+
+
+def false_findings(seeds):
+    """Forty problems for each seed. The verdicts come from the probes, so the model is left out for speed."""
+    yield "hazard", "problems", "false findings", "few variables, rightly", "of those with few"
+    with patch.object(constants, "MODEL_WORK", 0):
+        for hazard in HAZARDS:
+            rows = []
+            for seed in range(UNSEEN, UNSEEN + 10 * len(seeds)):
+                problem, active = hazardous(seed, hazard)
+                result = solve(problem, 1000, seed)
+                false, few = is_false_finding(result, active), len(active) < problem.n_var
+                rows.append([false, few and not false and verdict(result) == VERDICTS["few"], few])
+            yield hazard, len(rows), *np.sum(rows, axis=0)
 
 
 def speed(seeds):
@@ -299,6 +318,18 @@ def speed(seeds):
         ours = np.median([harness.cpu_seconds(lambda: solve(problem, 3000, seed))[1] for seed in seeds])  # noqa: B023
         theirs = harness.cpu_seconds(lambda: peers.pymoo_nsga2(problem, 3000, 0))[1]  # noqa: B023
         yield problem.name, ours, theirs, ours / theirs
+
+
+def long_runs(seeds):
+    """Processor time for 100,000 evaluations of 1,000 variables, the objective's included."""
+    yield "problem", "seconds"
+    for problem in (
+        ellipsoid(1000, 0, False),
+        problems.lsmop(1, n_var=1000, n_obj=3),
+        problems.smop(1, n_var=1000),
+    ):
+        seconds = [harness.cpu_seconds(lambda: solve(problem, 100_000, seed))[1] for seed in seeds]  # noqa: B023
+        yield problem.name, span(seconds)
 
 
 def million(_):
@@ -323,6 +354,9 @@ if __name__ == "__main__":
         budgets,
         ablation,
         specialists,
+        reflected,
+        false_findings,
         speed,
+        long_runs,
         million,
     )

@@ -20,7 +20,11 @@ from tests.support import bowls
 PAGE = Path(__file__).parents[2] / "docs" / "pairs.md"
 N_VAR = 60  # more than the default embeddings have
 BUDGET = 650
-SLOW = {"bayes": 21, "lamoo": 45}  # the budgets of methods that fit a model at every step
+SLOW = {
+    "bayes": 21,
+    "lamoo": 45,
+    "trust_region": 200,
+}  # the budgets of methods that fit a model at every step
 MARKS = {(True, True): "any", (True, False): "one", (False, True): "several", (False, False): "–"}
 
 TEXT = """\

@@ -140,7 +140,8 @@ def test_a_users_own_strategy_solver_and_problem_plug_in(tmp_path):
 
 @pytest.mark.parametrize("name", catalogue.options("problem"))
 def test_every_problem_composes_and_answers_or_says_what_it_needs(name):
-    config = composing.compose([f"problem={name}"])
+    may_fall = catalogue.entry("problem", name).get("must_last", False)
+    config = composing.compose([f"problem={name}", *["problem.steps=2"] * may_fall])
     if "???" in catalogue.entry("problem", name).values():
         with pytest.raises(hidimo.InputError, match="is missing"):
             composing.settings(config)
@@ -148,8 +149,7 @@ def test_every_problem_composes_and_answers_or_says_what_it_needs(name):
         result = hidimo.minimize(
             composing.build_problem(composing.settings(config)), "none", "random", budget=2
         )
-        may_fall = catalogue.entry("problem", name).get("must_last")
-        assert (result.failures == 0 or may_fall) and np.isfinite(result.f).all()
+        assert result.failures == 0 and np.isfinite(result.f).all()
 
 
 @pytest.mark.parametrize("name", catalogue.options("experiment"))

@@ -14,7 +14,7 @@ from hidimo.runtime.settings import EvaluationSettings
 from tests.support import Bowls, bowls
 
 # Methods that fit a model at every step get a budget that keeps this suite quick.
-BUDGETS = {"bayes": 23, "lamoo": 93, "trust_region": 61}
+BUDGETS = {"auto": 251, "bayes": 23, "lamoo": 93, "trust_region": 61}
 PAIRS = [(name, None) for name in catalogue.options("strategy")]
 PAIRS += [("none", name) for name in catalogue.options("solver")]
 

@@ -7,9 +7,30 @@ import hidimo
 from hidimo import problems
 from hidimo.problems import generated
 from hidimo.problems.benchmarks.generator import STRUCTURES
-from tests.auto_cases import VERDICTS, excess, quality, solve, verdict, volume_share
+from hidimo.strategies.auto import constants
+from tests.auto_cases import (
+    HAZARDS,
+    VERDICTS,
+    excess,
+    hazardous,
+    is_false_finding,
+    quality,
+    solve,
+    verdict,
+    volume_share,
+)
 
 PLAIN = {"n_var": 300, "front": "concave", "landscape": "round", "optimum": "inside", "hazard": "none"}
+
+
+@pytest.fixture
+def without_model(monkeypatch):
+    """For tests of the probes and the cheap searches, in which the model would take most of the time."""
+    monkeypatch.setattr(constants, "MODEL_WORK", 0)
+
+
+def bowl(x):
+    return ((x - 0.5 - 0.35 * np.cos(np.arange(len(x)))) ** 2).sum()
 
 
 def needles(n_var=2000, noise=0.0, n_con=0, seed=0):
@@ -28,7 +49,7 @@ def needles(n_var=2000, noise=0.0, n_con=0, seed=0):
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)
-def test_each_structure_is_named_and_used(structure):
+def test_each_structure_is_named_and_used(structure, without_model):
     problem = generated(3, structure, n_obj=2, **{**PLAIN, "n_var": 60 if structure == "none" else 600})
     result = solve(problem, 3000)
     assert verdict(result) == VERDICTS[structure]
@@ -42,7 +63,7 @@ def test_it_names_exactly_the_variables_that_matter_and_accounts_for_every_evalu
     variables, stages = result.records["variables"], result.records["stages"]
     assert set(variables.variable) == {f"x{j}" for j in active}
     assert variables.importance.is_monotonic_decreasing and variables.importance[0] == 1
-    assert result.records["diagnosis"].cost[0] == stages.spent[0] < 150
+    assert result.records["diagnosis"].cost[0] < 150
     assert stages.spent.sum() == 1000 and (stages.gain >= 0).all()
     assert result.f[0, 0] < 1e-4
 
@@ -53,7 +74,7 @@ def test_a_small_problem_without_structure_still_has_its_variables_ranked():
     assert verdict(result) == "no structure" and result.records["variables"].variable[0] == "x1"
 
 
-def test_a_sparse_optimum_is_exact_in_fewer_evaluations_than_there_are_variables():
+def test_a_sparse_optimum_is_exact_in_fewer_evaluations_than_there_are_variables(without_model):
     target = np.zeros(3000)
     target[::150] = np.linspace(-0.9, 1.7, 20)
     problem = hidimo.Problem(lambda x: np.abs(x - target).sum(axis=1), -1, 2, 3000, vectorized=True)
@@ -95,12 +116,12 @@ def test_rounding_is_not_taken_for_noise():
 
 
 @pytest.mark.parametrize("hazard", ["noise", "constraint", "failures", "integers"])
-def test_three_objectives_survive_each_hazard(hazard):
+def test_three_objectives_survive_each_hazard(hazard, without_model):
     problem = generated(1, "few", n_obj=3, **{**PLAIN, "hazard": hazard})
     assert volume_share(problem, solve(problem, 2500)) > 0.7
 
 
-def test_order_units_and_offsets_do_not_change_the_quality():
+def test_order_units_and_offsets_do_not_change_the_quality(without_model):
     plain, rng = problems.dtlz2_rotated(400, effective_dim=10), np.random.default_rng(0)
     order, width = rng.permutation(400), 10 ** rng.uniform(-4, 4, 400)
     scale, shift = np.array([1e-3, 1e5]), np.array([7.0, -3e6])
@@ -117,7 +138,7 @@ def test_order_units_and_offsets_do_not_change_the_quality():
         assert f.min(axis=0).max() < 0.05
 
 
-def test_ripples_in_a_subspace_do_not_hold_it():
+def test_ripples_in_a_subspace_do_not_hold_it(without_model):
     assert solve(problems.low_rank("rastrigin", 200, effective_dim=10), 12_000).f[0, 0] < 4
 
 
@@ -136,7 +157,7 @@ def test_any_generated_problem_at_any_small_budget_gets_a_sound_answer(seed):
     assert ((result.x >= problem.lower) & (result.x <= problem.upper)).all()
 
 
-def test_the_users_solver_is_raced():
+def test_the_users_solver_is_raced(without_model):
     result = solve(problems.zdt(1, 10), 3000, solver="spea2")
     assert any(stage.startswith("Spea2") for stage in result.records["stages"].stage)
 
@@ -146,3 +167,81 @@ def test_a_huge_penalty_does_not_set_the_scale():
         return np.where(x[:, 0] > 0.6, 1e30, ((x - 0.3) ** 2).sum(axis=1))
 
     assert solve(hidimo.Problem(objective, 0, 1, 6, vectorized=True), 500).f[0, 0] < 1e-8
+
+
+def test_the_model_gets_most_of_a_small_budget_and_the_summary_names_it():
+    result = solve(hidimo.Problem(bowl, 0, 1, 60), 150)
+    assert result.f[0, 0] < 0.03 * bowl(np.full(60, 0.5))
+    assert result.trials.stage.str.startswith("trust region").mean() > 0.85
+    assert "trust region on all variables" in result.summary() and "cmaes" not in result.summary()
+
+
+def test_it_learns_from_all_known_designs():
+    x0 = np.random.default_rng(0).random((100, 20))
+    f0 = np.array([bowl(x) for x in x0])
+    assert solve(hidimo.Problem(bowl, 0, 1, 20), 20, x0=x0, f0=f0).f[0, 0] < 0.1 * f0.min()
+
+
+@pytest.mark.parametrize(
+    "rounded", [lambda value: float(f"{value:g}"), np.float32], ids=["printed", "single"]
+)
+def test_rounded_values_are_optimised_as_far_as_their_digits_allow(rounded, without_model):
+    rng = np.random.default_rng(0)
+    turn, best = np.linalg.qr(rng.normal(size=(12, 12)))[0], rng.uniform(0.2, 0.8, 12)
+
+    def gap(x):
+        return np.logspace(0, 3, 12) @ (turn @ (x - best)) ** 2
+
+    assert gap(solve(hidimo.Problem(lambda x: rounded(10 + gap(x)), 0, 1, 12), 1000).x[0]) < 0.01
+
+
+@pytest.mark.parametrize("hazard", HAZARDS)
+def test_hazards_lead_to_no_false_finding(hazard, without_model):
+    for seed in range(8):
+        problem, active = hazardous(seed, hazard)
+        assert not is_false_finding(solve(problem, 600, seed), active)
+
+
+def test_noise_shuts_no_variable_out(without_model):
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        problem = hidimo.Problem(lambda x, rng=rng: ((x - 0.3) ** 2).sum() + 0.1 * rng.normal(), 0, 1, 20)
+        result = solve(problem, 2000, seed)
+        assert verdict(result) != "few variables" and ((result.x[0] - 0.3) ** 2).sum() < 0.25
+
+
+def test_a_budget_that_cannot_tell_says_so():
+    assert verdict(solve(hidimo.Problem(bowl, 0, 1, 100), 30)) == "not known"
+
+
+@pytest.mark.parametrize(
+    ("kind", "n_var", "n_obj"), [("binary", 30, 1), ("integer", 6, 2), ("categorical", 5, 1)]
+)
+def test_no_design_is_paid_for_twice_but_to_look_for_noise(kind, n_var, n_obj):
+    def objective(x):
+        return [np.sin(np.arange(n_var) + m) @ x + np.cos(x[:-1] @ x[1:]) for m in range(n_obj)]
+
+    problem = hidimo.Problem(objective, 0, 1 if kind == "binary" else 10, n_var, n_obj, kind=kind)
+    assert len(np.unique(solve(problem, 400).points(), axis=0)) >= 398
+
+
+@pytest.mark.parametrize("budget", [1500, 2499])
+def test_weights_that_sum_to_one_have_no_cliff_in_the_budget(budget, without_model):
+    wanted = np.random.default_rng(0).dirichlet(np.ones(100)) + 0.005
+    problem = hidimo.Problem(lambda x: (((x - wanted) ** 2).sum(), [x.sum() - 1]), 0, 1, 100, n_con=1, n_eq=1)
+    result = solve(problem, budget)
+    assert result.feasible and result.f[0, 0] < ((0.01 - wanted) ** 2).sum()
+
+
+@pytest.mark.parametrize("n_var", [30, 30_000])
+def test_it_proposes_at_any_time_and_accounts_for_it(n_var):
+    problem = hidimo.Problem(lambda x: bowl(x[:30]), 0, 1, n_var)
+    optimizer, pending = hidimo.Optimizer(problem, budget=200, parallel=16), []
+    for done in range(200):
+        pending += optimizer.suggest(min(16, 200 - done) - len(pending)) if len(pending) < 200 - done else []
+        assert len(pending) == min(16, 200 - done)
+        trial = pending.pop(done * 7 % len(pending))
+        optimizer.observe(trial.id, bowl(trial.x[:30]))
+    result = optimizer.result()
+    assert result.records["stages"].spent.sum() == 200
+    assert result.f[0, 0] < (0.05 if n_var == 30 else 0.9) * bowl(np.full(30, 0.5))

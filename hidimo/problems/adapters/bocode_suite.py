@@ -38,7 +38,7 @@ def bocode(
             f"problem.as_objective must number some of {name}'s {own.num_constraints} constraints from 0, "
             f"got {list(as_objective)}."
         )
-    lower, upper = np.array(own.torch_bounds, float).T
+    lower, upper = own.torch_bounds.double().numpy().T.copy()
     kind = ["real" if each == "continuous" else "integer" for each in own.resolved_variable_types()]
     for j, values in allowed.items():
         lower[j], upper[j] = 0, len(values) - 1

@@ -18,7 +18,8 @@ _FAVOUR = 20  # where gains are rare, a variable that had one is visited up to s
 class CoordinateSearch(LocalSearch):
     """Searches along one variable at a time, which suits variables that hardly interact.
 
-    A visit tries a step either way, a jump, and then the lowest point of the parabola. A bit is flipped.
+    A visit tries a step either way, a jump, and then the lowest point of the parabola. A bit is flipped,
+    and three other values of a category are tried.
 
     Args:
         block: Variables visited in one iteration.
@@ -71,7 +72,9 @@ class CoordinateSearch(LocalSearch):
         # The first sweep is frugal, since there may be no second: no jump, and one step off a bound.
         first, edge = self._visits[chosen] == 0, self._cell[chosen] / 2 + 1e-12
         down, up = np.where(first & (here < edge), here, down), np.where(first & (here > 1 - edge), here, up)
-        trials = [down, up, np.where(first, here, jump)]
+        trials = np.array([down, up, np.where(first, here, jump)])
+        if (unordered := self.space.categorical[chosen]).any():
+            trials[:, unordered] = (self._jump[chosen][unordered] + np.arange(3)[:, None] / 3) % 1
         return np.where(
             self.space.levels[chosen] == 2, [np.where(here < 0.5, 0.75, 0.25), here, here], trials
         )
@@ -87,7 +90,8 @@ class CoordinateSearch(LocalSearch):
         downhill = np.where(costs[0] < costs[1], offsets[0], offsets[1]) > 0
         vertex = np.where(bend > 0, lowest, np.where(costs[:2].min(axis=0) < 0, downhill, here))
         vertex = np.where(np.abs(vertex - here) > 1e-6 * np.abs(offsets[0]), vertex, here)
-        return np.where(np.isfinite(vertex) & (self.space.levels[chosen] != 2), vertex.clip(0, 1), here)
+        ordered = (self.space.levels[chosen] != 2) & ~self.space.categorical[chosen]
+        return np.where(np.isfinite(vertex) & ordered, vertex.clip(0, 1), here)
 
     def _try(self, chosen: Ints, values: Floats) -> Generator[Floats, Outcome, Outcome]:
         """The outcome of each value alone, row after row. Values that change nothing are not evaluated."""

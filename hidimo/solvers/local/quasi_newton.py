@@ -9,12 +9,15 @@ from hidimo.core import checks
 from hidimo.core.arrays import Floats
 from hidimo.core.outcome import Outcome
 from hidimo.core.space import Space
+from hidimo.models.noise import noise_on_line
 from hidimo.operators.stepping import bounded_step
 from hidimo.solvers.local.base import Iteration, LocalSearch
 
 _LADDER = np.array([0.25, 0.5, 1, 2])  # multiples of a step that are tried together
 _FIRST_MOVE = 0.2
 _RESTORATIONS = 3
+_NARROWEST = 1e-7  # of the measured widths
+_FIRST_SPACING = 1e-4  # of the points that measure the noise
 
 
 @dataclass
@@ -24,13 +27,15 @@ class QuasiNewton(LocalSearch):
     Where a step fails it turns to central differences, and then to differences of other widths.
 
     Args:
-        difference: The width of a finite difference, as a share of the box's. Raise it for a rough function.
+        difference: The width of a finite difference, as a share of the box's. Raise it for a rough function,
+            or give None to have it follow the noise that is measured.
     """
 
-    difference: float = 1e-7
+    difference: float | None = 1e-7
 
     def __post_init__(self) -> None:
-        self.difference = checks.number("solver.difference", self.difference, 1e-12, 0.25)
+        if self.difference is not None:
+            self.difference = checks.number("solver.difference", self.difference, 1e-12, 0.25)
 
     def check(self, space: Space, horizon: int) -> None:
         super().check(space, horizon)
@@ -41,15 +46,18 @@ class QuasiNewton(LocalSearch):
         super().setup()
         self._hessian: Floats | None = None
         self._last: tuple[Floats, Floats, Floats] | None = None  # a point, its Jacobian, its multipliers
+        self._least = self.difference or 0.0  # the width that the noise allows; 0 until it is measured
         self.unsettle()
 
     def forget_path(self) -> None:
         self._last = None
 
     def unsettle(self) -> None:
-        self._width, self._central, self._failures, self._rescale = self.difference, False, 0, True
+        self._width, self._central, self._failures, self._rescale = self._least, False, 0, True
 
     def iterate(self) -> Iteration:
+        if not self._width:
+            self._width = self._least = yield from self._measured_width()
         jacobian = yield from self._differences()
         self._learn(jacobian)
         moved = False
@@ -60,8 +68,29 @@ class QuasiNewton(LocalSearch):
         self._failures = 0 if moved else self._failures + 1
         if self._failures > 1 or (self._failures and self._central):
             self._hessian, self._last = None, None
-            self._width = self.difference * (0.25 / self.difference) ** self.rng.random()
+            remeasure = self.difference is None and self._failures % 4 == 2
+            self._width = 0 if remeasure else self._least * (0.25 / self._least) ** self.rng.random()
         self._central |= not moved
+
+    def _measured_width(self) -> Generator[Floats, Outcome, float]:
+        """The best width for the noise and the curvature along a random line (Moré and Wild 2012)."""
+        assert self.outcome is not None
+        here, inwards = self.outcome.f[0, 0], np.where(self.x < 0.5, 1, -1) * (self.space.levels == 0)
+        direction = np.where(np.abs(self.x - 0.5) < 0.3, self.rng.choice([-1, 1], len(inwards)), 1) * inwards
+        direction, spacing, noise = direction / max(np.linalg.norm(direction), 1), _FIRST_SPACING, None
+        for _ in range(3):
+            values = np.append(here, (yield self.x + spacing * np.arange(1, 7)[:, None] * direction).f)
+            if not np.isfinite(values).all():
+                return _NARROWEST
+            flat = (np.diff(values) == 0).sum() > 3
+            if (flat and spacing > _FIRST_SPACING) or (
+                not flat and (noise := noise_on_line(values)) is not None
+            ):
+                break
+            spacing *= 100 if flat else 0.01
+        near, far = (yield self.x + np.array([[0.1], [0.2]]) * direction).f[:, 0].clip(max=1e300)
+        curvature = max(abs(here - 2 * near + far) / 0.01, abs(far - here), 1e-300)
+        return float(np.clip(1.7 * np.sqrt((noise or 0) / curvature), _NARROWEST, 0.1)) if not flat else 0.1
 
     def _differences(self) -> Generator[Floats, Outcome, Floats]:
         """The slopes of the objective and of each constraint, (1 + n_con, dim). Zero where a point failed."""

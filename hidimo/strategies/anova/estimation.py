@@ -11,10 +11,11 @@ from hidimo.core.errors import InputError
 from hidimo.core.outcome import Outcome
 from hidimo.core.space import Points, Space
 from hidimo.core.strategy import Task
+from hidimo.models.bifurcation import responses
 from hidimo.models.chaos import indices
 from hidimo.models.chaos.fitting import HIGHEST_DEGREE, fit
 from hidimo.models.chaos.polynomials import Metamodel, snapped
-from hidimo.models.screening import MOST_VARIABLES, deviations, responses, screen
+from hidimo.models.screening import MOST_VARIABLES, deviations, screen
 from hidimo.strategies.anova.sensitivities import AnchoredSubspace, Sensitivities
 
 ESTIMATORS = ("chaos", "sobol", "sobol_metamodel")

@@ -1,127 +1,140 @@
-"""From the probes' answers to a verdict, with its evidence in plain words."""
+"""From the probes' answers to a verdict, with its evidence and its limits in plain words."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hidimo.core.arrays import Floats, Ints
-from hidimo.strategies.auto import probes
-from hidimo.strategies.auto.ledger import Ledger, Spending
-from hidimo.strategies.auto.screening import Findings
+from hidimo.core.arrays import Floats
+from hidimo.models.group_testing import Findings
+from hidimo.strategies.auto import constants
+from hidimo.strategies.auto.evaluator import Evaluator, Spending
+from hidimo.strategies.auto.probes import Probes
 
 FEW, BLOCKS, SPARSE = "few variables", "independent blocks", "sparse optimum"
-LOW_RANK, NONE = "low rank", "no structure"
-
-_SCREENING = 0.45  # the most of the budget that a screen may take; one that finds nothing takes far less
-_FAINT = 0.04  # an effect below this share of the others is no reason to call a problem whole
-_FEW_NON_ZEROS = 0.25  # of the variables that a search can have tried
+LOW_RANK, NONE, UNKNOWN = "low rank", "no structure", "not known"
 
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    """What the probes found.
-
-    Attributes:
-        found: The variables that stood out, which get searches of their own.
-        blocks: Groups of variables such that no objective depends much on two of them.
-        ranked: The variables to show to the user, where those are not the found ones.
-    """
+    """What the probes found. The variables that stood out get searches of their own."""
 
     structure: str
     evidence: str
     found: Findings
-    blocks: list[Ints] = field(default_factory=list)
-    ranked: Findings | None = None
+    rank: float = 0
+
+    @property
+    def narrow(self) -> bool:
+        """Whether the variables that were found do nearly everything."""
+        return self.structure in (FEW, BLOCKS)
 
     @property
     def others_idle(self) -> bool:
-        """Whether the variables that were not found were seen to do nothing at all."""
-        return self.structure in (FEW, BLOCKS) and not self.found.residue.any()
+        """Whether the others were seen to do nothing at all. Under noise that can never be seen."""
+        return self.narrow and not self.found.residue.any()
 
 
-def diagnose(ledger: Ledger) -> Spending[Diagnosis]:
-    """Ask the questions in order of what a yes is worth, and stop at the first."""
-    task, space = ledger.task, ledger.task.space
-    dim, n_obj = space.dim, space.n_obj
-    yield from probes.survey(ledger)
+class Diagnostician:
+    """Asks the questions in order of what a yes is worth, stops at the first, and later checks it."""
 
-    found = yield from probes.variables_that_matter(ledger, int(_SCREENING * task.remaining))
-    if _explains_all(found, dim, n_obj):
-        if len(blocks := _blocks(found, n_obj)) > 1:
-            sizes = " + ".join(str(len(block)) for block in blocks)
-            evidence = f"The objectives fall into {len(blocks)} groups, moved by separate variables: {sizes}."
-            return Diagnosis(BLOCKS, evidence, found, blocks)
-        if len(found) <= dim / 2:
-            rest = "very little" if found.residue.any() or ledger.noisy else "nothing"
-            evidence = f"{len(found):,} of {dim:,} variables moved the result; the others changed {rest}."
-            return Diagnosis(FEW, evidence, found)
-    traders = found[found.trade(n_obj) & (len(found) < dim)]
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator, self._task, self._probes = evaluator, evaluator.task, Probes(evaluator)
+        self._may_be_sparse = self._task.space.holds_zero.mean() > 0.9
 
-    if space.holds_zero.mean() > 0.9:
-        support = yield from probes.variables_that_leave_zero(ledger, int(_SCREENING * task.remaining))
-        if len(support) > n_obj:
-            evidence = f"At zero, only {len(support):,} of {dim:,} variables have a slope that stands out."
-            return Diagnosis(SPARSE, evidence, traders + support)
-        traders += support
+    def diagnose(self) -> Spending[Diagnosis]:
+        task, probes, dim, n_obj = self._task, self._probes, self._task.space.dim, self._task.space.n_obj
+        yield from probes.survey()
+        screened = yield from probes.variables_that_matter()
+        found = probes.nothing if screened is None else screened
+        if len(found) == dim or (len(found) and _left_out(found, n_obj) <= constants.FAINT):
+            limits = _limits(found, n_obj) if len(found) < dim else ""
+            if len(sizes := _block_sizes(found, n_obj)) > 1:
+                evidence = f"The objectives fall into {len(sizes)} groups, moved by separate variables"
+                return Diagnosis(BLOCKS, f"{evidence}: {' + '.join(map(str, sizes))}.{limits}", found)
+            if len(found) <= dim / 2:
+                return Diagnosis(FEW, f"{len(found):,} of {dim:,} variables moved the result.{limits}", found)
+        traders = found[found.trade(n_obj) & (len(found) < dim)]
 
-    if dim >= 100 and task.remaining >= 80 and (space.levels != 2).any():
-        rank = max((yield from probes.curved_directions(ledger, traders.variables)), 1)
-        if rank < min(dim / 8, 150):
-            evidence = f"The {dim:,} variables act together: most curvature has a rank of about {rank:.0f}."
-            return Diagnosis(LOW_RANK, evidence, Findings.none(ledger))
+        if self._may_be_sparse and probes.zero_is_good:
+            traders += (support := (yield from probes.variables_that_leave_zero()))
+            if len(support) > n_obj:
+                evidence = (
+                    f"At zero, only {len(support):,} of {dim:,} variables have a slope that stands out."
+                )
+                return Diagnosis(SPARSE, f"{evidence} The others are still searched.", traders)
 
-    evidence = "No test that the budget allowed found a smaller problem inside this one."
-    return Diagnosis(NONE, evidence, traders, ranked=found)
+        # In a short run that the model leads, the rank would change nothing.
+        worthwhile = task.remaining >= (80 if dim > constants.LARGEST_MODELLED else 300)
+        if worthwhile and dim >= 100 and (task.space.levels != 2).any():
+            rank = max((yield from probes.rank_of_curvature(traders.variables)), 1)
+            if rank < min(dim / 8, 150):
+                evidence = f"At the centre, most of the curvature has a rank of roughly {rank:.0f}."
+                return Diagnosis(
+                    LOW_RANK, f"The {dim:,} variables act together. {evidence}", probes.nothing, rank
+                )
+
+        if screened is None:
+            return Diagnosis(UNKNOWN, "The budget is too small to test the variables apart.", traders)
+        if np.isnan(found.residue).any():
+            return Diagnosis(UNKNOWN, "Failures or penalties hid what some variables do.", traders)
+        if self._evaluator.noisy and len(found) <= dim / 2:
+            return Diagnosis(UNKNOWN, "The noise hides what single variables do.", traders)
+        return Diagnosis(NONE, "No test that the budget allowed found a smaller problem inside it.", traders)
+
+    def revise(self, old: Diagnosis, best: Floats) -> Spending[Diagnosis]:
+        """Check a verdict against the best points so far. Returns the same one if it stands."""
+        task, dim, found = self._task, self._task.space.dim, old.found
+        if old.others_idle and (more := (yield from self._probes.overlooked(best, found))) is not None:
+            if np.isinf(more.residue).any():
+                return Diagnosis(NONE, "Near the best point, many more variables matter.", found + more)
+            if len(more):
+                evidence = f"Near the best point, {len(found) + len(more):,} variables matter."
+                return Diagnosis(FEW, evidence, replace(found + more, residue=found.residue))
+        elif (
+            old.structure in (LOW_RANK, NONE, UNKNOWN)
+            and self._may_be_sparse
+            and task.spent > 0.3 * task.budget
+        ):
+            lit, most = self._non_zeros(), constants.SPARSE_SHARE * min(dim, task.spent / 6)
+            if dim >= constants.FEWEST_FOR_GROUPS and 0 < len(lit) < most:
+                evidence = f"A typical best point has only {len(lit):,} of {dim:,} variables off zero."
+                return Diagnosis(SPARSE, evidence, lit)
+        return old
+
+    def _non_zeros(self) -> Findings:
+        """Those of one of the fuller points of the front, with their distances from zero for effects."""
+        space, archive, unknown = self._task.space, self._evaluator.archive, self._probes.nothing.residue
+        distances = np.abs(
+            [archive.points[k] - space.zero for k in self._task.rng.choice(archive.leaders(), 5)]
+        )
+        lit = distances > np.where(space.levels > 0, 0.5 / space.levels.clip(1), 1e-3)
+        row = lit.sum(axis=1).argsort()[-2]
+        return Findings(
+            np.flatnonzero(lit[row]), distances[row, lit[row], None].repeat(len(unknown), 1), unknown
+        )
 
 
-def revise(ledger: Ledger, diagnosis: Diagnosis, best: Floats) -> Spending[Diagnosis]:
-    """Check a verdict against the best points so far. Returns the same one if it stands."""
-    task, space, found = ledger.task, ledger.task.space, diagnosis.found
-    if diagnosis.others_idle:
-        more = yield from probes.overlooked(ledger, best, found.variables)
-        if np.isinf(more.residue).any():
-            return Diagnosis(NONE, "Near the best point, many more variables matter.", found + more)
-        if len(more):
-            evidence = f"Near the best point, {len(found) + len(more):,} variables matter."
-            return Diagnosis(FEW, evidence, replace(found + more, residue=found.residue))
-    elif diagnosis.structure in (NONE, LOW_RANK) and space.dim >= 40 and space.holds_zero.mean() > 0.9:
-        lit = _non_zeros(ledger)
-        if 0 < len(lit) < _FEW_NON_ZEROS * min(space.dim, task.spent / 6) and task.spent > 0.3 * task.budget:
-            evidence = f"A typical best point has only {len(lit):,} of {space.dim:,} variables off zero."
-            return Diagnosis(SPARSE, evidence, lit)
-    return diagnosis
+def _left_out(found: Findings, n_obj: int) -> float:
+    """The most that the other variables can have done to an output, as a share of what those found did."""
+    if not found.residue.any():
+        return 0.0
+    if found.trade(n_obj).all():  # such variables stand out in many a problem with no structure
+        return np.inf
+    return float((found.residue / np.linalg.norm(found.effects, axis=0).clip(1e-100)).max())
 
 
-def _non_zeros(ledger: Ledger) -> Findings:
-    """Those of one of the fuller points of the front, with their distances from zero for effects."""
-    space, rows = ledger.task.space, ledger.task.rng.choice(ledger.leaders(), 5)
-    distances = np.abs([ledger.points[row] - space.zero for row in rows])
-    lit = distances > np.where(space.levels > 0, 0.5 / space.levels.clip(1), 1e-3)
-    row = lit.sum(axis=1).argsort()[-2]
-    effects = np.repeat(distances[row, lit[row], None], len(ledger.noise), axis=1)
-    return Findings(np.flatnonzero(lit[row]), effects, np.full(len(ledger.noise), np.inf))
+def _limits(found: Findings, n_obj: int) -> str:
+    if share := _left_out(found, n_obj):
+        return f" Groups of the others did at most {max(share, 0.001):.1%} as much, and are still searched."
+    return " The others changed nothing where they were tried, and are tried again near the best point."
 
 
-def importance(found: Findings, n_obj: int) -> Floats:
-    """Each variable's effect on each objective as a share of the largest, (k, n_obj). 0 for a failure."""
-    effects = np.nan_to_num(np.abs(found.effects[:, :n_obj]))
-    largest = effects.max(axis=0, initial=0)
-    return effects / np.where(largest > 0, largest, 1)
-
-
-def _explains_all(found: Findings, dim: int, n_obj: int) -> bool:
-    if len(found) == dim or (len(found) and not found.residue.any()):
-        return True
-    # Variables that only trade one objective for another stand out in many a problem with no structure.
-    together = np.sqrt(np.nansum(found.effects**2, axis=0))
-    return not found.trade(n_obj).all() and bool((found.residue <= _FAINT * together).all())
-
-
-def _blocks(found: Findings, n_obj: int) -> list[Ints]:
-    """The connected parts of the graph that joins each variable to the objectives that it moves."""
-    shares = importance(found, n_obj)
-    links = shares > _FAINT * shares.max(axis=1, keepdims=True, initial=0)
+def _block_sizes(found: Findings, n_obj: int) -> list[int]:
+    """Of the connected parts of the graph that joins each variable to the objectives that it moves."""
+    effects = np.abs(found.effects[:, :n_obj])
+    shares = effects / effects.max(axis=0, initial=1e-300)
+    links = shares > constants.FAINT * shares.max(axis=1, keepdims=True, initial=0)
     joined = links.T @ links
     for _ in range(n_obj.bit_length()):
         joined = joined @ joined
-    return [found.variables[links @ group] for group in np.unique(joined[joined.any(axis=1)], axis=0)]
+    return [int((links @ group).sum()) for group in np.unique(joined[joined.any(axis=1)], axis=0)]

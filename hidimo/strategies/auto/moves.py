@@ -1,25 +1,26 @@
-"""New points from those of the front. They spread what the climbers found at one place over all of it."""
+"""New points from those of the front. They spread over all of it what a descent found at one place."""
 
 from abc import abstractmethod
 
 import numpy as np
 
 from hidimo.core.arrays import Floats, Ints, rows_per_chunk
-from hidimo.strategies.auto.goal import Attempt
-from hidimo.strategies.auto.ledger import Ledger, Spending
-from hidimo.strategies.auto.race import Runner
-from hidimo.strategies.auto.screening import Findings
+from hidimo.operators.scalarization import Incumbent
+from hidimo.strategies.auto import constants
+from hidimo.strategies.auto.evaluator import Evaluator, Spending
+from hidimo.strategies.auto.searches import Search
 
-_BATCH = 100
-_NEWEST = 0.35  # the share of parents that are the best point for the latest goal
 _KINDS = ((1, 0), (0, 1), (1, 1))  # of toggle: on, off, and both
 
 
-class Move(Runner):
-    """Changes parents drawn from the leaders of the front, the goal's best point often among them."""
+class Move(Search):
+    """Changes parents drawn from the leaders of the front, the incumbent often among them."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger, self.rng, self.space = ledger, ledger.task.rng, ledger.task.space
+    persistent, patience = True, 200
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self.evaluator, self.archive = evaluator, evaluator.archive
+        self.rng, self.space = evaluator.task.rng, evaluator.task.space
 
     @abstractmethod
     def change(self, points: Floats, rows: Ints) -> Floats:
@@ -28,69 +29,54 @@ class Move(Runner):
     def learn(self, change: Floats) -> None:
         """Be told how each child differs from its parent in the scaled objectives; infinite if infeasible."""
 
-    def turn(self, attempt: Attempt, count: int) -> Spending[None]:
-        ledger = self.ledger
-        size = min(_BATCH, max(count // 2, 8), rows_per_chunk(self.space.dim))
+    def turn(self, incumbent: Incumbent, count: int) -> Spending[None]:
+        archive = self.archive
+        size = min(max(min(count // 2, 100), 8, self.evaluator.task.parallel), rows_per_chunk(self.space.dim))
         for _ in range(max(count // size, 1)):
-            self._leaders, self._extent = ledger.leaders(), ledger.frame()[1]
-            newest = attempt.goal(ledger.outcome).order()[0]
-            rows = np.where(self.rng.random(size) < _NEWEST, newest, self.rng.choice(self._leaders, size))
-            parents = ledger.outcome[rows]
-            outcome = yield from ledger.evaluate(self.change(self.gather(rows), rows).clip(0, 1))
+            self._leaders, self._extent = archive.leaders(), archive.frame()[1]
+            rows = self.rng.choice(self._leaders, size)
+            rows[self.rng.random(size) < constants.NEWEST_PARENTS] = incumbent.scalarization(
+                archive.outcome
+            ).order()[0]
+            parents = archive.outcome[rows]
+            outcome = yield from self.evaluator.evaluate(self.change(self.gather(rows), rows).clip(0, 1))
             worse = outcome.violation > parents.violation
             self.learn(np.where(worse[:, None], np.inf, (outcome.f - parents.f) / self._extent))
 
     def gather(self, rows: Ints) -> Floats:
-        return np.array([self.ledger.points[row] for row in rows])
+        return np.array([self.archive.points[row] for row in rows])
 
     def partners(self, rows: Ints) -> Ints:
         """Another leader for each row. Every scale of distance is as likely as any other."""
-        others = np.unique(self._leaders)
-        f = self.ledger.outcome.f / self._extent
+        others, f = np.unique(self._leaders), self.archive.outcome.f / self._extent
         nearest = np.argsort(sum((column[rows, None] - column[others]) ** 2 for column in f.T), axis=1)
         place = (len(others) ** self.rng.random(len(rows))).astype(int).clip(max=len(others) - 1)
         return others[nearest[np.arange(len(rows)), place]]
 
 
 class Blend(Move):
-    """Along the line to another point, and beyond: a Pareto set is nearly straight from close by."""
+    """Along the line to another point, and beyond: a Pareto set is nearly straight from close by.
 
-    name = "blending points of the front"
+    Some take the difference of two other points, which carries a point's gains along the front undiluted.
+    Bits and categories come whole from either point.
+    """
+
+    name, min_share = "blending points of the front", constants.FILLERS
 
     def change(self, points: Floats, rows: Ints) -> Floats:
-        n = len(rows)
-        share = np.where(
-            self.rng.random(n) < 0.6, self.rng.random(n), -(10 ** self.rng.uniform(-1.3, 0.8, n))
+        n, rng, partners = len(rows), self.rng, self.gather(self.partners(rows))
+        share = np.where(rng.random(n) < 0.6, rng.random(n), -(10 ** rng.uniform(-1.3, 0.8, n)))
+        steps, shifted = (
+            share[:, None] * (partners - points),
+            np.flatnonzero(rng.random(n) < 0.45),
         )
-        return points + share[:, None] * (self.gather(self.partners(rows)) - points)
-
-
-class Shift(Move):
-    """By the difference of two other points, which carries a point's gains along the front undiluted."""
-
-    name = "shifting points along the front"
-
-    def change(self, points: Floats, rows: Ints) -> Floats:
-        near = self.partners(rows)
-        far = self.rng.choice(self._leaders, len(rows))
-        return points + self.rng.uniform(0.2, 1.2, (len(rows), 1)) * (self.gather(far) - self.gather(near))
-
-
-class Mix(Move):
-    """Takes some variables from another point; whole blocks, if there are any."""
-
-    name = "mixing points of the front"
-
-    def __init__(self, ledger: Ledger, blocks: list[Ints]) -> None:
-        super().__init__(ledger)
-        self._block = np.zeros(self.space.dim, np.int64) if blocks else np.arange(self.space.dim)
-        for number, block in enumerate(blocks):
-            self._block[block] = number
-
-    def change(self, points: Floats, rows: Ints) -> Floats:
-        draws = self.rng.random((len(rows), self._block.max() + 1), np.float32)
-        taken = (draws < self.rng.uniform(0.1, 0.6, (len(rows), 1)))[:, self._block]
-        return np.where(taken, self.gather(self.partners(rows)), points)
+        if len(shifted):
+            far = self.gather(rng.choice(self._leaders, len(shifted)))
+            steps[shifted] = rng.uniform(0.2, 1.2, (len(shifted), 1)) * (far - partners[shifted])
+        unordered = (self.space.levels == 2) | self.space.categorical
+        taken = rng.random((n, unordered.sum())) < rng.uniform(0.1, 0.6, (n, 1))
+        steps[:, unordered] = taken * (partners[:, unordered] - points[:, unordered])
+        return points + steps
 
 
 class Slide(Move):
@@ -98,10 +84,12 @@ class Slide(Move):
 
     name = "sliding variables that trade objectives"
 
-    def __init__(self, ledger: Ledger, found: Findings) -> None:
-        super().__init__(ledger)
+    def __init__(self, evaluator: Evaluator, found: Ints, trading: Ints) -> None:
+        super().__init__(evaluator)
         self._trade = np.full(self.space.dim, 0.01 / self.space.dim)
-        self._trade[found.variables] = np.where(found.trade(self.space.n_obj), 0.3, 0.02)
+        self._trade[found], self._trade[trading] = 0.02, 0.3
+        if evaluator.noisy:  # what it gains for the front cannot be measured then
+            self.min_share = constants.FILLERS
 
     def change(self, points: Floats, rows: Ints) -> Floats:
         n, most = len(rows), self.space.n_obj - 1
@@ -122,8 +110,8 @@ class Toggle(Move):
 
     name = "switching variables on and off"
 
-    def __init__(self, ledger: Ledger) -> None:
-        super().__init__(ledger)
+    def __init__(self, evaluator: Evaluator) -> None:
+        super().__init__(evaluator)
         self._worth, self._trials = np.zeros(self.space.dim), np.zeros(self.space.dim)
 
     def change(self, points: Floats, rows: Ints) -> Floats:

@@ -9,7 +9,7 @@ from hidimo.core.outcome import Outcome
 
 
 @dataclass(frozen=True, eq=False)
-class Goal:
+class Scalarization:
     """Improve every objective at once from `anchor`: a soft Chebyshev cost, for concave fronts too.
 
     Attributes:
@@ -23,15 +23,15 @@ class Goal:
     blend: float = 0.1
 
     @classmethod
-    def loose(cls, anchor: Floats, scale: Floats) -> "Goal":
+    def loose(cls, anchor: Floats, scale: Floats) -> "Scalarization":
         """For the way to the front, on which it hardly matters where one arrives.
 
-        With more than two objectives it does: a loose goal slips into a corner, which is hard to leave.
+        With more than two objectives it does: a loose cost slips into a corner, which is hard to leave.
         """
         return cls(anchor, scale, softness=0.3, blend=1.0) if len(scale) <= 2 else cls(anchor, scale)
 
     @classmethod
-    def only(cls, objectives: Flags, ideal: Floats, scale: Floats) -> "Goal":
+    def only(cls, objectives: Flags, ideal: Floats, scale: Floats) -> "Scalarization":
         """An end of the front: improve these objectives, and the others only where that costs little."""
         return cls(ideal + scale * np.where(objectives, 0, 5), scale)
 
@@ -51,10 +51,10 @@ class Goal:
 
 
 @dataclass(eq=False)
-class Attempt:
-    """A goal, and the best point for it that the searches of this attempt have reached."""
+class Incumbent:
+    """The best point that the searches have reached under one scalarization, and its cost."""
 
-    goal: Goal
+    scalarization: Scalarization
     point: Floats
     cost: Outcome
 
@@ -68,4 +68,4 @@ class Attempt:
             return 0.0
         if before.violation[0] > 0:
             return float(1 - self.cost.violation[0] / before.violation[0])
-        return float(before.f[0, 0] - self.cost.f[0, 0]) / self.goal.unit
+        return float(before.f[0, 0] - self.cost.f[0, 0]) / self.scalarization.unit
