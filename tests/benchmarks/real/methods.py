@@ -28,6 +28,23 @@ def streamed(run, under_way=32):
         pending = pending[4:]
 
 
+def disguised(strategy, solver, run):
+    """With the variables in another order, and half of them reflected."""
+    problem, rng = run.problem, np.random.default_rng(run.seed)
+    order, reflected = rng.permutation(problem.n_var), rng.random(problem.n_var) < 0.5
+    categorical, back = Scaling(problem).space.categorical, np.argsort(order)
+    kind = np.select(
+        [categorical, problem.binary, problem.discrete], ["categorical", "binary", "integer"], "real"
+    )
+
+    def objective(y):
+        return problem.objective(np.where(reflected, problem.lower + problem.upper - y[back], y[back]))
+
+    shape = {"n_obj": problem.n_obj, "n_con": problem.n_con, "kind": kind[order].tolist()}
+    other = hidimo.Problem(objective, problem.lower[order], problem.upper[order], **shape)
+    hidimo.minimize(other, strategy, solver, budget=run.budget, seed=run.seed, progress=False, indicators=[])
+
+
 def on_unit_box(run):
     """The objectives and constraints as a function on the unit box, which remembers its last point."""
     problem, last = run.problem, {}
@@ -158,6 +175,7 @@ PEERS = {
 }
 ON_REQUEST = {
     "auto, 32 under way": streamed,
+    "trust_region, reflected": partial(disguised, "none", "trust_region"),
     "bayes": partial(ours, "none", "bayes"),
     "GPSampler": partial(optuna, "GPSampler"),
 }
