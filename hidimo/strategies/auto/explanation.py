@@ -86,5 +86,6 @@ class Explanation:
         ):
             variables, effects = model.subset.variables, np.sqrt(importances[0][:n_obj])
         shares = (effects / effects.max(axis=1, initial=1e-300, keepdims=True)).max(axis=0)
-        for row in np.argsort(-shares, kind="stable"):
+        listed = max(len(diagnosis.found), int((shares > constants.FAINT).sum()))
+        for row in np.argsort(-shares, kind="stable")[:listed]:
             task.record("variables", variable=int(variables[row]), importance=float(shares[row]))

@@ -11,10 +11,10 @@ from hidimo.solvers.model_based.trust_region.ascent import Boxes
 from hidimo.solvers.model_based.trust_region.surrogate import Surrogate
 from hidimo.solvers.model_based.trust_region.targets import Targets, choose_targets
 
-_STARTS = 8  # ascents for a proposal, and twice as many for each objective when there are few variables
+_STARTS = 8  # ascents for a proposal; more with few variables, and most when they look over the whole box
 _FEW_VARIABLES = 16
 _EXPLORING = 0.25  # the share of proposals that look far beyond the front, and with few variables everywhere
-_DOUBT = 10  # and the factor on their deviations, since a model of one valley is too sure of the rest
+_DOUBT = 3  # and the factor on their deviations, since a model of one valley is too sure of the rest
 _STEPS = 10  # of an ascent; twice as many along the ridges that constraints make
 _REPULSION = 1.5  # the weight of the posterior correlation between the points of a batch
 _WORSE = 2.5  # a point whose score is this far below the best one's is not worth evaluating
@@ -46,9 +46,9 @@ class Proposal:
         surrogate, coordinates = self.surrogate, self.surrogate.coordinates
         n_obj, few = surrogate.seen.n_obj, coordinates.space.dim <= _FEW_VARIABLES
         rows = self._eligible_rows()
-        starts = _STARTS * (2 * min(n_obj, 3) if few else 1)
         far = self.rng.random() < _EXPLORING
         values, exploring = surrogate.seen.values[rows], few and far
+        starts = _STARTS * (2 * min(n_obj, 3) if few else 1) * (3 if exploring else 1)
         targets = choose_targets(values, self._expected(rows), n_obj, starts, self.rng, far)
         factors, rescaling = self._factors(targets, _DOUBT if exploring else 1)
         constrained = not factors[-1].improvement
