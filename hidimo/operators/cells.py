@@ -14,7 +14,7 @@ def snapped(x: Floats, levels: Ints) -> Floats:
     return x
 
 
-def digests(x: Floats, levels: Ints | None = None) -> list[int]:
+def digests(x: Floats, levels: Ints | None = None) -> np.ndarray:
     """A hash of each point. With `levels`, points in the same cells have the same one."""
     x = x if levels is None or not levels.any() else snapped(x, levels)
-    return [xxhash.xxh3_64_intdigest(row) for row in np.ascontiguousarray(x)]
+    return np.fromiter(map(xxhash.xxh3_64_intdigest, np.ascontiguousarray(x)), np.uint64, len(x))

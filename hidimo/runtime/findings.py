@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from hidimo.core.arrays import Floats
+from hidimo.operators.cells import digests
 from hidimo.runtime.archive import Archive
 from hidimo.runtime.batch import expansion
 from hidimo.runtime.history.labels import Labels
-from hidimo.runtime.history.trials import digests
 from hidimo.runtime.loop import Loop
 from hidimo.runtime.records import in_users_terms
 from hidimo.runtime.run_data import RunDetails, Snapshot

@@ -11,6 +11,7 @@ import numpy as np
 from hidimo.core.arrays import Floats, Ints, rows_per_chunk
 from hidimo.core.measurements import Measurements, outcome_of
 from hidimo.core.strategy import Task
+from hidimo.operators.cells import digests
 from hidimo.runtime.archive import Archive
 from hidimo.runtime.batch import Batch
 from hidimo.runtime.clock import Clock
@@ -19,7 +20,7 @@ from hidimo.runtime.history.keeping import Keeper
 from hidimo.runtime.history.known import MOST_KNOWN, best_trials
 from hidimo.runtime.history.memos import Memos
 from hidimo.runtime.history.points import SURE_BYTES, PointStore
-from hidimo.runtime.history.trials import SLOW_SECONDS, History, answer_fields, digest_text, digests, spans
+from hidimo.runtime.history.trials import SLOW_SECONDS, History, answer_fields, digest_text, spans
 from hidimo.runtime.plan import Plan
 from hidimo.runtime.searches import Rounds, Streaming, stream_of
 from hidimo.runtime.storage.arrays import ArrayFile

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hidimo.core.arrays import Floats
-from hidimo.runtime.history.trials import History, digests
+from hidimo.operators.cells import digests
+from hidimo.runtime.history.trials import History
 from hidimo.runtime.plan import Plan
 
 STAGE = "near x0"

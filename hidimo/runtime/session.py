@@ -11,10 +11,11 @@ import numpy as np
 from hidimo.core.arrays import Floats, Ints
 from hidimo.core.errors import FolderError, HidimoError
 from hidimo.core.strategy import Task
+from hidimo.operators.cells import digests
 from hidimo.runtime import neighbours
 from hidimo.runtime.clock import Clock
 from hidimo.runtime.findings import findings
-from hidimo.runtime.history.trials import FAILED, History, digests
+from hidimo.runtime.history.trials import FAILED, History
 from hidimo.runtime.initial import InitialDesigns
 from hidimo.runtime.loop import DivergedError, Loop
 from hidimo.runtime.plan import Plan

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
-import xxhash
 
 from hidimo.core.arrays import Flags, Floats, Ints, rows_per_chunk, with_room
 from hidimo.core.measurements import Measurements
+from hidimo.operators.cells import digests
 from hidimo.runtime.history.points import PointStore
 from hidimo.runtime.storage.journal import Record
 
@@ -19,10 +19,6 @@ WAITING, PENDING, COMPLETE, FAILED, ABANDONED = range(5)
 SLOW_SECONDS = 0.05  # from here on an evaluation is worth more than the disk that its point takes
 
 _COLUMNS = ("values", "status", "seconds", "clock", "digests", "given")
-
-
-def digests(x: Floats) -> np.ndarray:
-    return np.fromiter(map(xxhash.xxh3_64_intdigest, np.ascontiguousarray(x)), np.uint64, len(x))
 
 
 def digest_text(x: Floats) -> str:

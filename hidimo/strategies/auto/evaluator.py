@@ -102,7 +102,7 @@ class Evaluator:
         if admit:
             self.archive.add(points, outcome)
         if not self.noisy:
-            keys = keys or digests(points, self.task.space.levels)
+            keys = keys or self._keys(points)
             self._known.update(zip(keys, np.hstack([outcome.f, outcome.g]), strict=True))
         self.recent.append(Batch(self.learned, stage, points[: self._memory].copy(), outcome[: self._memory]))
         self.learned += min(len(points), self._memory)
@@ -129,13 +129,16 @@ class Evaluator:
     def unknown(self, points: Floats) -> Floats:
         """Those that are neither known nor under way, each once. If there are none, a random one that is."""
         space = self.task.space
-        taken = set(digests(np.array([*self.pending.values()]).reshape(-1, space.dim), space.levels))
+        taken = set(self._keys(np.array([*self.pending.values()]).reshape(-1, space.dim)))
         for _ in range(100):  # a small space can be used up
-            rows = {key: row for row, key in enumerate(digests(points, space.levels)) if key not in taken}
+            rows = {key: row for row, key in enumerate(self._keys(points)) if key not in taken}
             if new := [row for key, row in rows.items() if key not in self._known]:
                 return points[new]
             points = self.task.rng.random((1, space.dim))
         return points
+
+    def _keys(self, points: Floats) -> list[int]:
+        return digests(points, self.task.space.levels).tolist()
 
     def _recent_outcome(self) -> Outcome:
         return Outcome.join(self.archive.outcome, *(batch.outcome for batch in self.recent))
@@ -149,7 +152,7 @@ class Evaluator:
 
     def _cached(self, points: Floats, admit: bool) -> Spending[Outcome]:
         space = self.task.space
-        keys = digests(points, space.levels)
+        keys = self._keys(points)
         new = {key: row for row, key in enumerate(keys) if key not in self._known}
         if len(new) == len(keys):
             return (yield from self._paid(points, admit, keys))

@@ -50,7 +50,7 @@ class Observations:
         self._x[start:stop] = x
         self._values[start:stop] = np.where(outcome.failed[:, None], np.inf, values.clip(-LARGEST, LARGEST))
         self._count, self.told = stop, self.told + len(x)
-        self._evaluated.update(digests(x.round(12)))
+        self._evaluated.update(_keys(x))
 
     def keep(self, rows: Ints) -> None:
         """Forget the other points, but not that they were evaluated."""
@@ -59,8 +59,12 @@ class Observations:
 
     def unseen(self, x: Floats, pending: Floats) -> Flags:
         """Which points are neither evaluated, nor pending, nor a repeat of an earlier row."""
-        taken, new = set(digests(pending.round(12))), np.zeros(len(x), bool)
-        for row, digest in enumerate(digests(x.round(12))):
+        taken, new = set(_keys(pending)), np.zeros(len(x), bool)
+        for row, digest in enumerate(_keys(x)):
             new[row] = digest not in self._evaluated and digest not in taken
             taken.add(digest)
         return new
+
+
+def _keys(x: Floats) -> list[int]:
+    return digests(x.round(12)).tolist()
